@@ -9,6 +9,7 @@ mod quantity;
 mod reach;
 mod request;
 mod route;
+mod tariff;
 
 pub use network::{Edge, EdgeId, Network, NodeId, PoolId};
 pub use quantity::{Bandwidth, Cost, Ratio, Resource, Time};
@@ -19,3 +20,4 @@ pub(crate) use network::{Direction, Site};
 pub(crate) use quantity::{Quantity, to_float};
 pub(crate) use request::{DEFAULT_CLASS, Names};
 pub(crate) use route::{Marks, RouteCheck};
+pub(crate) use tariff::Tariff;

@@ -30,14 +30,14 @@ use self::catalogue::Catalogue;
 use self::trace::Trace;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::model::{Names, Network, Time};
+use crate::model::{Names, Network, Tariff, Time};
 use crate::policy::{Allocation, BuiltIn, Policy, Settings, external};
 use crate::sim::arrivals::Arrivals;
 use crate::sim::generator::Generator;
 use crate::sim::random::Seed;
 use crate::sim::series::Windowing;
 use crate::sim::warmup::Warmup;
-use crate::sim::workload::{Requests, Tariff, Workload};
+use crate::sim::workload::{Requests, Workload};
 use crate::sim::{Setup, Simulation, Summary};
 
 #[derive(Debug, Clone)]

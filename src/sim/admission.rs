@@ -1,7 +1,9 @@
 //! Checking a policy's route, and working out what it takes. No policy is trusted.
 
 use super::{Outcome, Reason, Record, Setup};
-use crate::model::{EdgeId, Network, PoolId, Quantity, Ratio, Request, Resource, RouteCheck, Time};
+use crate::model::{
+    EdgeId, Network, PoolId, Quantity, Ratio, Request, Resource, RouteCheck, Tariff, Time,
+};
 use crate::policy::{Room, View};
 
 /// Who chooses what each pool gives.
@@ -51,7 +53,7 @@ impl Admission {
         (record.cost, record.resource) =
             (self.route_check.cost + record.request.delay, self.offered);
         let request = record.request;
-        let tariff = &setup.tariffs[request.class.min(setup.tariffs.len() - 1)];
+        let tariff = Tariff::of(request, &setup.tariffs);
         record.rent = tariff.rent(request, request.min_resource.min(self.offered));
         let held = if request.holding == Time::FOREVER { 0.0 } else { request.holding.to_f64() };
         record.revenue = tariff.per_request + record.rent * held;

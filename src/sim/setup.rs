@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::random::Seed;
 use super::series::Windowing;
-use super::workload::{Tariff, Workload};
+use super::workload::Workload;
 use super::{Reason, Snapshot};
 use crate::interrupt::Interrupt;
-use crate::model::{Network, Ratio};
+use crate::model::{Network, Ratio, Tariff};
 
 pub(crate) struct Setup {
     pub(crate) name: String,
@@ -18,7 +18,6 @@ pub(crate) struct Setup {
     pub(crate) epsilon: Ratio,
     pub(crate) strict: bool,
     pub(crate) whole: bool,
-    /// By class. The last also serves every class beyond.
     pub(crate) tariffs: Arc<[Tariff]>,
     pub(crate) warmup: u64,
     /// After the warm-up; none for as many as come.

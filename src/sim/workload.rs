@@ -52,23 +52,6 @@ pub(crate) struct Extras {
     pub(crate) size: bool,
 }
 
-/// What an admitted request earns.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Tariff {
-    pub(crate) per_request: f64,
-    /// This and `per_bandwidth` are earned for each unit granted and each unit of time held.
-    pub(crate) per_resource: f64,
-    pub(crate) per_bandwidth: f64,
-}
-
-impl Tariff {
-    /// What it earns for each unit of time.
-    #[inline]
-    pub(super) fn rent(&self, request: &Request, granted: Resource) -> f64 {
-        self.per_resource * granted.to_f64() + self.per_bandwidth * request.bandwidth.to_f64()
-    }
-}
-
 #[derive(Debug, Clone)]
 pub(crate) enum Demand {
     Amount(Distribution<Resource>),

@@ -9,7 +9,7 @@ use super::network::{node_named, pair};
 use super::{arrivals, chain, distribution};
 use crate::input::fault::{At, Checked, Fault, require};
 use crate::limits;
-use crate::model::{DEFAULT_CLASS, Network, Ratio};
+use crate::model::{DEFAULT_CLASS, Network, Ratio, Tariff};
 use crate::scenario::catalogue::Catalogue;
 use crate::scenario::spec::{
     ClassSpec, Either, EndpointsSpec, PairSpec, Real, TRAFFIC_KEYS, TrafficSpec, WorkloadSpec,
@@ -19,7 +19,7 @@ use crate::scenario::{Document, Traffic};
 use crate::sim::endpoints::Endpoints;
 use crate::sim::filler::{Partial, Rules};
 use crate::sim::random::Weighted;
-use crate::sim::workload::{Class, CostBound, Demand, Extras, Tariff, Workload};
+use crate::sim::workload::{Class, CostBound, Demand, Extras, Workload};
 
 const DEFAULT_TARIFF: Tariff = Tariff { per_request: 0.0, per_resource: 1.0, per_bandwidth: 0.0 };
 
