@@ -2,7 +2,7 @@
 
 use crate::interrupt::Interrupt;
 use crate::model::{
-    Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource,
+    Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource, Tariff,
 };
 
 /// The network as one request finds it.
@@ -12,6 +12,7 @@ pub struct View<'a> {
     pub(crate) run: u64,
     pub(crate) network: &'a Network,
     pub(crate) names: &'a Names,
+    pub(crate) tariffs: &'a [Tariff],
     pub(crate) free: &'a [Resource],
     /// What is free of the resources after the first, pool by pool.
     pub(crate) further_free: &'a [Resource],

@@ -51,6 +51,7 @@ impl World {
             run: self.run,
             network: &self.setup.network,
             names: self.requests.names(),
+            tariffs: &self.setup.tariffs,
             free: &self.ledger.free,
             further_free: &self.ledger.further_free,
             spare: &self.ledger.spare,
