@@ -1,7 +1,7 @@
 //! The cheapest feasible route by branch and bound, and the audit's question whether there is one.
 
 use super::search::{Book, Budget, DepthFirst, Next, Reading};
-use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Settings, View};
+use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, View};
 use crate::error::Result;
 use crate::model::{EdgeId, Network, Request};
 
@@ -9,7 +9,8 @@ pub(super) static KIND: Kind = Kind {
     name: "exact",
     parameters: &[&Bound::PARAMETER],
     budget: Some(DEPTH_FIRST_BUDGET),
-    revision: Settings::depth_first_revision,
+    // Since revision 2 a long search goes by states, and may end with another of several routes.
+    revision: |_| 2,
     build: |settings, network| Box::new(Exact::new(network, Bound::of(settings), settings.budget)),
 };
 
@@ -53,9 +54,9 @@ impl Exact {
             }
         }
         let (mut budget, mut found) = (Budget::new(self.budget, view), false);
-        self.search.explore(request, view, &mut budget, |route| {
+        self.search.find(request, view, &mut budget, |route| {
             found = true;
-            route.edges.clone_into(&mut self.best);
+            route.clone_into(&mut self.best);
             Next::Cheaper
         });
         self.book.charge(request, view, budget.spent());
@@ -90,7 +91,7 @@ impl Oracle {
 
     pub(crate) fn ask(&mut self, request: &Request, view: &View<'_>, steps: u64) -> Feasibility {
         let (mut budget, mut found) = (Budget::new(steps, view), false);
-        self.search.explore(request, view, &mut budget, |_| {
+        self.search.find(request, view, &mut budget, |_| {
             found = true;
             Next::Nothing
         });

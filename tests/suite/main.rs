@@ -30,6 +30,7 @@ mod link_lists;
 mod matrices;
 mod metrics;
 mod mutations;
+mod orienteering;
 mod output_files;
 mod queueing;
 mod ranges;

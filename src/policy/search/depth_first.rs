@@ -5,12 +5,14 @@
 //! the best walk repeats no edge, or no walk is feasible. Otherwise it searches again without the
 //! memo, over routes only.
 //!
-//! A search for whole functions that runs long hands over to [`ChainSearch`].
+//! A search for whole functions that runs long hands over to [`ChainSearch`]. One for a split demand
+//! takes turns with [`Orienteering`], if a single route is wanted.
 
 use std::hint::select_unpredictable;
 
 use super::chain::{ChainSearch, Verdict};
 use super::memo::Memo;
+use super::orienteering::Orienteering;
 use super::walk::Walk;
 use super::{Budget, Frontier, Need, Weights};
 use crate::model::{Edge, EdgeId, Network, NodeId, PoolId, Request};
@@ -21,6 +23,11 @@ const STEPS_BEFORE_FRONTIER: u64 = 600;
 const STEPS_BEFORE_MEMO: u64 = 5000;
 /// Steps before a search for whole functions hands over.
 const STEPS_BEFORE_CHAIN_SEARCH: u64 = 2000;
+/// Steps before the orienteering search has its first turn. Its preparation takes about as long.
+const STEPS_BEFORE_ORIENTEERING: u64 = 15_000;
+/// The steps of each of its turns, and of this search between them.
+const ORIENTEERING_TURN: u64 = 8000;
+const OWN_TURN: u64 = 2000;
 
 /// A feasible route.
 pub(crate) struct Found<'a> {
@@ -96,9 +103,10 @@ struct Pass<'a> {
     next_growth: u64,
     /// The count of steps at which the search ends, once the visitor has set one.
     deadline: Option<u64>,
-    /// The count of steps at which the chain search is asked, or its route is settled for.
-    chain_search_from: u64,
-    has_route_of_chain_search: bool,
+    /// The count of steps at which a search by states is next asked, or its route is settled for.
+    states_from: u64,
+    has_route_by_states: bool,
+    has_begun_orienteering: bool,
 }
 
 pub(crate) struct DepthFirst {
@@ -112,18 +120,20 @@ pub(crate) struct DepthFirst {
     steps_before_frontier: u64,
     steps_before_memo: u64,
     steps_before_chain_search: u64,
+    steps_before_orienteering: u64,
     /// How long it goes on after the chain search has found a route, to find one of its own.
     steps_before_settling: u64,
-    /// Made when first needed.
+    /// Each is made when first needed.
     chain_search: Option<Box<ChainSearch>>,
+    orienteering: Option<Box<Orienteering>>,
 }
 
 impl DepthFirst {
     pub(crate) fn new(network: &Network, bound: Bound) -> Self {
-        let [steps_before_frontier, steps_before_memo, steps_before_chain_search] = match bound {
-            Bound::Auto => [STEPS_BEFORE_FRONTIER, STEPS_BEFORE_MEMO, STEPS_BEFORE_CHAIN_SEARCH],
-            Bound::Distance => [u64::MAX; 3],
-            Bound::Frontier => [0; 3],
+        let steps_before = |usual| match bound {
+            Bound::Auto => usual,
+            Bound::Distance => u64::MAX,
+            Bound::Frontier => 0,
         };
         Self {
             frontier: Frontier::new(network),
@@ -132,11 +142,13 @@ impl DepthFirst {
             stops: Vec::new(),
             branches: Vec::new(),
             branch_count: 0,
-            steps_before_frontier,
-            steps_before_memo,
-            steps_before_chain_search,
+            steps_before_frontier: steps_before(STEPS_BEFORE_FRONTIER),
+            steps_before_memo: steps_before(STEPS_BEFORE_MEMO),
+            steps_before_chain_search: steps_before(STEPS_BEFORE_CHAIN_SEARCH),
+            steps_before_orienteering: steps_before(STEPS_BEFORE_ORIENTEERING),
             steps_before_settling: 0,
             chain_search: None,
+            orienteering: None,
         }
     }
 
@@ -155,6 +167,46 @@ impl DepthFirst {
         budget: &mut Budget<'_>,
         mut visitor: impl FnMut(Found<'_>) -> Next,
     ) {
+        let states_from = if view.whole { self.steps_before_chain_search } else { u64::MAX };
+        if self.search(request, view, states_from, budget, &mut visitor)
+            && let Some(chain_search) = &self.chain_search
+        {
+            visitor(chain_search.found());
+        }
+    }
+
+    /// Like [`explore`](Self::explore), for a visitor that wants the cheapest route or any, and no
+    /// choice of them. That is far faster on a nearly full network under a loose bound.
+    pub(crate) fn find(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        budget: &mut Budget<'_>,
+        mut visitor: impl FnMut(&[EdgeId]) -> Next,
+    ) {
+        let states_from = match view.whole {
+            true => self.steps_before_chain_search,
+            false => self.steps_before_orienteering,
+        };
+        if self.search(request, view, states_from, budget, &mut |route| visitor(route.edges)) {
+            let route = match view.whole {
+                true => self.chain_search.as_ref().map(|search| search.found().edges),
+                false => self.orienteering.as_ref().map(|search| search.route()),
+            };
+            route.map(visitor);
+        }
+    }
+
+    /// Returns whether a search by states holds a route that the visitor is still to be shown.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        states_from: u64,
+        budget: &mut Budget<'_>,
+        visitor: &mut impl FnMut(Found<'_>) -> Next,
+    ) -> bool {
         let mut pass = Pass {
             request,
             weights: Unscaled { need: Need::new(request, view.whole), view },
@@ -166,12 +218,13 @@ impl DepthFirst {
             memo_from: self.steps_before_memo,
             next_growth: self.steps_before_frontier,
             deadline: None,
-            chain_search_from: if view.whole { self.steps_before_chain_search } else { u64::MAX },
-            has_route_of_chain_search: false,
+            states_from,
+            has_route_by_states: false,
+            has_begun_orienteering: false,
         };
         while pass.floor <= pass.limit && !request.is_delayed_too_long() {
             self.walk.begin(request.source, view);
-            let exhausted = self.descend(&mut pass, budget, &mut visitor);
+            let exhausted = self.descend(&mut pass, budget, visitor);
             self.stops.clear();
             self.branch_count = 0;
             self.walk.end(request.source);
@@ -181,11 +234,7 @@ impl DepthFirst {
             (pass.floor, pass.cheapest_repeating_walk) = (pass.cheapest_repeating_walk, u64::MAX);
             (pass.uses_memo, pass.memo_from) = (false, u64::MAX);
         }
-        if let (Some(chain_search), true, None) =
-            (&self.chain_search, pass.has_route_of_chain_search, pass.deadline)
-        {
-            visitor(chain_search.found());
-        }
+        pass.has_route_by_states && pass.deadline.is_none()
     }
 
     /// Returns whether it ran out of branches, rather than being stopped.
@@ -219,9 +268,9 @@ impl DepthFirst {
             {
                 return false;
             }
-            let next_change = pass.next_growth.min(pass.memo_from).min(pass.chain_search_from);
+            let next_change = pass.next_growth.min(pass.memo_from).min(pass.states_from);
             if budget.spent() >= next_change && pass.deadline.is_none() {
-                if budget.spent() >= pass.chain_search_from && self.hand_over(pass, budget) {
+                if budget.spent() >= pass.states_from && self.hand_over(pass, budget) {
                     return false;
                 }
                 self.strengthen_pruning(pass, need.demand - first_placed, budget);
@@ -232,10 +281,37 @@ impl DepthFirst {
         }
     }
 
-    /// Returns whether the chain search has made any further descent needless.
+    /// Returns whether a search by states has made any further descent needless.
     #[cold]
     fn hand_over(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
-        if pass.has_route_of_chain_search {
+        match pass.weights.view.whole {
+            true => self.ask_chain_search(pass, budget),
+            false => self.give_orienteering_a_turn(pass, budget),
+        }
+    }
+
+    fn give_orienteering_a_turn(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
+        let (request, view) = (pass.request, pass.weights.view);
+        let search =
+            self.orienteering.get_or_insert_with(|| Orienteering::new(view.network).into());
+        let can_go_on = std::mem::replace(&mut pass.has_begun_orienteering, true)
+            || search.start(request, view, pass.limit, budget);
+        let bound = |node, missing| match pass.uses_frontier {
+            true => self.frontier.bound(node, missing, &pass.weights),
+            false => 0,
+        };
+        let until = budget.spent() + ORIENTEERING_TURN;
+        let verdict = match can_go_on {
+            true => search.resume(request, view, pass.limit, bound, until, budget),
+            false => Some(Verdict::GaveUp),
+        };
+        pass.states_from = if verdict.is_none() { budget.spent() + OWN_TURN } else { u64::MAX };
+        pass.has_route_by_states = verdict == Some(Verdict::Found);
+        matches!(verdict, Some(Verdict::Found | Verdict::NoRoute))
+    }
+
+    fn ask_chain_search(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
+        if pass.has_route_by_states {
             return true;
         }
         let (view, mut side_budget) = (pass.weights.view, budget.rest());
@@ -244,12 +320,12 @@ impl DepthFirst {
         match chain_search.cheapest(pass.request, view, pass.limit, &mut side_budget) {
             Verdict::NoRoute => true,
             Verdict::Found => {
-                pass.chain_search_from = budget.spent().saturating_add(self.steps_before_settling);
-                pass.has_route_of_chain_search = true;
+                pass.states_from = budget.spent().saturating_add(self.steps_before_settling);
+                pass.has_route_by_states = true;
                 self.steps_before_settling == 0
             }
             Verdict::GaveUp => {
-                pass.chain_search_from = u64::MAX;
+                pass.states_from = u64::MAX;
                 !budget.spend(side_budget.spent() as usize)
             }
         }

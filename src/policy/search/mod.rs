@@ -8,6 +8,7 @@ mod distance;
 mod frontier;
 mod memo;
 mod need;
+mod orienteering;
 mod queue;
 mod scale;
 mod scaled;
