@@ -4,14 +4,13 @@
 // capacity; each edge's tail, head, cost and pool (or -1); each request's source, target, max_cost
 // and min_resource. Pools stand on links only, and every request meets the idle network.
 // Standard output: the seconds taken, then each request's least cost, or -1.
-// With the argument "guided", labels are also ordered by the distance left, as in A*.
+// Labels are ordered by their cost plus the distance left, as in A*.
 
 #include <bitset>
 #include <chrono>
 #include <cstdint>
 #include <iostream>
 #include <limits>
-#include <string>
 #include <vector>
 
 #include <boost/graph/adjacency_list.hpp>
@@ -72,7 +71,7 @@ struct FirstFeasible : boost::default_r_c_shortest_paths_visitor {
 };
 
 std::int64_t solve(const Graph &graph, const std::vector<std::int64_t> &capacities,
-                   const std::vector<std::int64_t> &distances, const Request &request, bool guided) {
+                   const std::vector<std::int64_t> &distances, const Request &request) {
     const auto extend = [&](const Graph &, Label &next, const Label &label, Graph::edge_descriptor edge) {
         const Arc &arc = graph[edge];
         const std::int64_t left = distances[boost::target(edge, graph)];
@@ -81,7 +80,7 @@ std::int64_t solve(const Graph &graph, const std::vector<std::int64_t> &capaciti
         }
         next = label;
         next.cost += arc.cost;
-        next.rank = next.cost + (guided ? left : 0);
+        next.rank = next.cost + left;
         next.edges.set(arc.index);
         const auto pool = static_cast<std::size_t>(arc.pool);
         if (arc.pool >= 0 && !label.pools[pool]) {
@@ -103,8 +102,7 @@ std::int64_t solve(const Graph &graph, const std::vector<std::int64_t> &capaciti
 
 } // namespace
 
-int main(int argc, char **argv) {
-    const bool guided = argc > 1 && std::string(argv[1]) == "guided";
+int main() {
     std::size_t nodes = 0, edges = 0, pools = 0, count = 0;
     if (!(std::cin >> nodes >> edges >> pools >> count) || edges > most_edges || pools > most_edges) {
         std::cerr << "expected a network of at most " << most_edges << " edges and pools\n";
@@ -137,7 +135,7 @@ int main(int argc, char **argv) {
             boost::dijkstra_shortest_paths(reversed, request.target,
                                            boost::weight_map(boost::get(&Arc::cost, reversed)).distance_map(row.data()));
         }
-        costs.push_back(solve(graph, capacities, row, request, guided));
+        costs.push_back(solve(graph, capacities, row, request));
     }
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
 

@@ -7,6 +7,8 @@ use std::process::Command;
 
 use slp_sim::{Decision, Error, Policy, Request, Scenario, View};
 
+use super::table::Timing;
+
 /// Notes each request, with the cost of the route that `exact` gives it.
 struct Witness {
     exact: Box<dyn Policy>,
@@ -88,14 +90,10 @@ impl Boost {
         Some(Self { program, input, costs: witness.costs })
     }
 
-    /// The seconds that it takes. Its costs must equal those of `exact`.
-    pub(crate) fn time(&self, guided: bool) -> f64 {
+    /// Its costs must equal those of `exact`.
+    pub(crate) fn time(&self) -> Timing {
         let input = File::open(&self.input).unwrap();
-        let output = Command::new(&self.program)
-            .args(guided.then_some("guided"))
-            .stdin(input)
-            .output()
-            .unwrap();
+        let output = Command::new(&self.program).stdin(input).output().unwrap();
         let output = String::from_utf8(output.stdout).unwrap();
         let mut lines = output.lines();
         let seconds = lines.next().unwrap().parse().unwrap();
@@ -103,6 +101,6 @@ impl Boost {
             lines.map(|cost| cost.parse::<i128>().unwrap()).eq(self.costs.iter().copied()),
             "Boost and exact disagree"
         );
-        seconds
+        Timing { seconds, requests: self.costs.len() as f64 }
     }
 }

@@ -6,172 +6,159 @@ mod commands;
 #[path = "../../tests/suite/support/plain.rs"]
 mod plain;
 mod release;
+mod table;
 
-use std::path::PathBuf;
+use std::cell::LazyCell;
+use std::path::Path;
 
 use slp_sim::{Policy, Scenario};
 
 use self::boost::Boost;
+use self::commands::OURS;
 use self::plain::Plain;
+use self::table::{Row, Table, Timing};
 
-/// Seconds in the whole event loop, and in the policy alone where that is told apart.
-#[derive(Clone, Copy)]
-struct Timing {
-    whole: f64,
-    solver: Option<f64>,
+const GRID: &str = "configs/grid.yaml";
+
+fn path_of_case(name: &str) -> String {
+    let own = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
+    format!("{}/{name}.yaml", std::env::var("SLP_SIM_CASES").unwrap_or(own.into()))
 }
 
 fn case(name: &str, overrides: &[&str]) -> Scenario {
-    let own = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
-    let folder = PathBuf::from(std::env::var_os("SLP_SIM_CASES").unwrap_or(own.into()));
-    Scenario::load(folder.join(format!("{name}.yaml")), overrides).unwrap()
+    Scenario::load(path_of_case(name), overrides).unwrap()
 }
 
 fn time(scenario: &Scenario, policy: &mut dyn Policy) -> Timing {
-    let summary = scenario.run(policy).unwrap();
-    let timing = &serde_json::to_value(&summary).unwrap()["timing"];
-    let solver =
-        timing["solver_seconds"]["mean"].as_f64().map(|mean| mean * summary.requests() as f64);
-    Timing { whole: timing["wall_seconds"].as_f64().unwrap(), solver }
+    Timing::of(&serde_json::to_value(scenario.run(policy).unwrap()).unwrap())
 }
 
+/// Each run has a new policy, so that it learns nothing from the repeats before it.
 fn own(scenario: &Scenario) -> Timing {
     time(scenario, &mut *scenario.policy().unwrap())
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
-}
-
-struct Table {
-    filter: Vec<String>,
-}
-
-impl Table {
-    fn wants(&self, title: &str) -> bool {
-        self.filter.iter().all(|word| title.contains(word))
-    }
-
-    /// The two take turns, so that a slow spell of the machine hits both. Ratios are medians.
-    fn row(
-        &self,
-        title: &str,
-        target: Option<f64>,
-        rounds: usize,
-        slow: impl Fn() -> Timing,
-        fast: impl Fn() -> Timing,
-    ) {
-        if !self.wants(title) {
-            return;
-        }
-        let pairs: Vec<_> = (0..rounds).map(|_| (slow(), fast())).collect();
-        let of = |value: fn(&(Timing, Timing)) -> Option<f64>| {
-            median(pairs.iter().filter_map(value).collect())
-        };
-        let show = |value: Option<f64>, places: usize| {
-            value.map_or("-".into(), |value| format!("{value:.places$}"))
-        };
-        println!(
-            "{title:<48} {:>10} {:>10} {:>8} {:>8} {:>7}",
-            show(of(|pair| Some(1e3 * pair.0.whole)), 1),
-            show(of(|pair| Some(1e3 * pair.1.whole)), 1),
-            show(of(|pair| Some(pair.0.whole / pair.1.whole)), 2),
-            show(of(|pair| Some(pair.0.solver? / pair.1.solver?)), 1),
-            target.map_or("-".into(), |target| target.to_string()),
+fn against_untuned_searches(table: &Table) {
+    for (name, target) in [("grid4", 60.0), ("grid4-loose", 300.0)] {
+        let scenario = case(name, &[]);
+        let epsilon = scenario.policy().unwrap().epsilon();
+        table.measure(
+            &Row {
+                case: &format!("`{name}`"),
+                compared: "`fptas` over plain",
+                target: Some(target),
+            },
+            || time(&scenario, &mut Plain::new(scenario.network(), epsilon)),
+            || own(&scenario),
         );
+    }
+    let both = case("grid16", &[]);
+    let distance = case("grid16", &["policy.bound=distance", "policy.budget=unlimited"]);
+    let compared = "`fptas` over itself with the distance bound alone";
+    let row = Row { case: "`grid16`", compared, target: Some(30.0) };
+    table.measure(&row, || own(&distance), || own(&both));
+}
+
+fn against_boost(table: &Table, scratch: &Path) {
+    let (fptas, exact) = (case("grid4-idle", &[]), case("grid4-idle", &["policy=exact"]));
+    let boost = LazyCell::new(|| Boost::prepare(&exact, scratch));
+    for (compared, scenario) in [("`fptas` over Boost", &fptas), ("`exact` over Boost", &exact)] {
+        let row = Row { case: "`grid4-idle`", compared, target: None };
+        if !table.wants(&row) {
+            continue;
+        }
+        let Some(boost) = &*boost else {
+            return eprintln!(
+                "The Boost rows are left out. They need a C++ compiler and Boost Graph (libboost-graph-dev)."
+            );
+        };
+        table.measure(&row, || boost.time(), || own(scenario));
     }
 }
 
 fn against_the_release(table: &Table) {
-    let rows: [(&str, &[&str], f64, usize); 3] = [
-        ("backbone: exact", &["tests/cases/backbone.yaml"], 100.0, 3),
-        ("services: exact", &["configs/services.yaml", "--requests", "700000"], 1.0, 5),
-        ("grid: fptas", &["configs/grid.yaml"], 1.0, 5),
+    let (loose, long) = (path_of_case("grid4-loose"), path_of_case("grid16"));
+    let overloaded =
+        ["workload.arrival_rate=12", "workload.max_stretch=5", "run={requests: 300, warmup: 0}"];
+    let large = [
+        "network.generate.grid={rows: 159, columns: 159}",
+        "workload.endpoints.nearby.hops=8",
+        "run={requests: 50000, warmup: 0}",
     ];
-    let title = |name| format!("{name} over {}", release::COMMIT);
-    if !rows.iter().any(|row| table.wants(&title(row.0))) {
-        return;
+    let rows: [(&str, &str, &str, &[&str], f64); 8] = [
+        ("`configs/grid.yaml`", "fptas", GRID, &[], 1.5),
+        ("`configs/grid.yaml`", "exact", GRID, &["policy=exact"], 1.5),
+        (
+            "The grid overloaded, with a stretch of 5",
+            "exact",
+            GRID,
+            &[&overloaded[..], &["policy=exact"]].concat(),
+            10.0,
+        ),
+        ("`grid4-loose`", "fptas", &loose, &[], 1.0),
+        ("`grid16`", "fptas", &long, &[], 1.0),
+        ("A grid of 101,124 nodes", "fptas", GRID, &large, 1.0),
+        (
+            "`tests/cases/backbone.yaml`",
+            "exact",
+            "tests/cases/backbone.yaml",
+            &["run.requests=1000"],
+            100.0,
+        ),
+        (
+            "`configs/services.yaml`",
+            "exact",
+            "configs/services.yaml",
+            &["run.requests=700000"],
+            1.0,
+        ),
+    ];
+    let baseline = LazyCell::new(release::baseline);
+    for (case, policy, file, overrides, target) in rows {
+        let compared = &format!("`{policy}` over that of commit {}", release::COMMIT);
+        let row = Row { case, compared, target: Some(target) };
+        if !table.wants(&row) {
+            continue;
+        }
+        let Some(baseline) = &*baseline else {
+            return eprintln!(
+                "The rows against {} are left out. They need the git history.",
+                release::COMMIT
+            );
+        };
+        let run = |program: &Path| commands::run(program, file, overrides);
+        table.measure(&row, || run(baseline), || run(OURS.as_ref()));
     }
-    let Some(baseline) = release::baseline() else {
-        return println!(
-            "The rows against {} are left out. They need the git history.",
-            release::COMMIT
-        );
-    };
-    for (name, arguments, target, rounds) in rows {
-        let ours = || release::time(env!("CARGO_BIN_EXE_slp-sim").as_ref(), arguments);
-        table.row(&title(name), Some(target), rounds, || release::time(&baseline, arguments), ours);
+}
+
+fn jobs_and_metrics(table: &Table, scratch: &Path) {
+    let compared = "`compare` with two jobs over one";
+    let row = Row { case: "`configs/policies-vs-load.yaml`", compared, target: Some(1.8) };
+    table.measure(&row, || commands::compare("1", scratch), || commands::compare("2", scratch));
+
+    let compared = "Pushing, and scraped ten times a second, over not exporting";
+    let row = Row { case: "`configs/grid.yaml`", compared, target: Some(0.95) };
+    table.measure(&row, || commands::run(OURS.as_ref(), GRID, &[]), || commands::export(GRID));
+}
+
+fn against_priced(table: &Table) {
+    for rate in [4, 12] {
+        let case = &format!("`configs/grid.yaml` at an arrival rate of {rate}");
+        let rate = format!("workload.arrival_rate={rate}");
+        let run =
+            |policy| commands::run(OURS.as_ref(), GRID, &[policy, &rate, "run.requests=100000"]);
+        let row = Row { case, compared: "`selective` over `priced`", target: Some(2.0) };
+        table.measure(&row, || run("policy=priced"), || run("policy=selective"));
     }
 }
 
 fn main() {
-    let table =
-        Table { filter: std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect() };
     let scratch = tempfile::tempdir().unwrap();
-    println!(
-        "{:<48} {:>10} {:>10} {:>8} {:>8} {:>7}",
-        "", "other, ms", "ours, ms", "ratio", "solver", "target"
-    );
-
-    for (name, target, rounds) in [("grid4", 60.0, 9), ("grid4-loose", 300.0, 3)] {
-        let scenario = case(name, &[]);
-        let epsilon = scenario.policy().unwrap().epsilon();
-        let plain = || time(&scenario, &mut Plain::new(scenario.network(), epsilon));
-        table.row(&format!("{name}: fptas over plain"), Some(target), rounds, plain, || {
-            own(&scenario)
-        });
-    }
-    let (both, distance) = (
-        case("grid16", &[]),
-        case("grid16", &["policy.bound=distance", "policy.budget=unlimited"]),
-    );
-    table.row(
-        "grid16: fptas over the distance bound alone",
-        Some(30.0),
-        3,
-        || own(&distance),
-        || own(&both),
-    );
-
-    let (fptas, exact) = (case("grid4-idle", &[]), case("grid4-idle", &["policy=exact"]));
-    let rows = [("fptas", &fptas, 60.0), ("exact", &exact, 100.0)];
-    let title = |name, guided| {
-        format!("grid4-idle: {name} over Boost{}", if guided { " ordered as A*" } else { "" })
-    };
-    if rows.iter().any(|row| table.wants(&title(row.0, true))) {
-        let boost = Boost::prepare(&exact, scratch.path());
-        for (boost, guided) in boost.iter().flat_map(|boost| [(boost, false), (boost, true)]) {
-            let baseline = || {
-                let seconds = boost.time(guided);
-                Timing { whole: seconds, solver: Some(seconds) }
-            };
-            for (name, scenario, target) in rows {
-                table.row(
-                    &title(name, guided),
-                    Some(target).filter(|_| !guided),
-                    5,
-                    baseline,
-                    || own(scenario),
-                );
-            }
-        }
-        if boost.is_none() {
-            println!(
-                "The Boost rows are left out. They need a C++ compiler and Boost Graph (libboost-graph-dev)."
-            );
-        }
-    }
-
+    let table =
+        Table::begin(std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect());
+    against_untuned_searches(&table);
+    against_boost(&table, scratch.path());
     against_the_release(&table);
-
-    let compare = |jobs| commands::compare(jobs, scratch.path());
-    table.row("compare: two jobs over one", Some(1.8), 3, || compare("1"), || compare("2"));
-    table.row(
-        "grid: exporting over not exporting",
-        Some(0.95),
-        9,
-        || commands::run(false),
-        || commands::run(true),
-    );
+    jobs_and_metrics(&table, scratch.path());
+    against_priced(&table);
 }

@@ -1,9 +1,7 @@
-//! This build against the first release, each run as a program.
+//! The first release, as a program to compare this build with.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-
-use super::Timing;
 
 pub(crate) const COMMIT: &str = "8b7ade6";
 
@@ -27,16 +25,4 @@ pub(crate) fn baseline() -> Option<PathBuf> {
             .current_dir(&folder))?;
     }
     Some(program)
-}
-
-/// The event loop of `run` with these arguments.
-pub(crate) fn time(program: &Path, arguments: &[&str]) -> Timing {
-    let mut command = Command::new(program);
-    command
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .args(["run", "--json", "--set", "metrics={}"])
-        .args(arguments);
-    let summary: serde_json::Value =
-        serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
-    Timing { whole: summary["timing"]["wall_seconds"].as_f64().unwrap(), solver: None }
 }
