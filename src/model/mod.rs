@@ -16,7 +16,7 @@ pub use quantity::{Bandwidth, Cost, Ratio, Resource, Time};
 pub use request::{Function, Request};
 
 pub(crate) use aggregate::full_mesh;
-pub(crate) use network::{Direction, Site};
+pub(crate) use network::{Direction, Site, UNLIMITED};
 pub(crate) use quantity::{Quantity, to_float};
 pub(crate) use request::{DEFAULT_CLASS, Names};
 pub(crate) use route::{Marks, RouteCheck};

@@ -58,6 +58,9 @@ impl Pools {
     }
 }
 
+/// The free bandwidth, in steps, of an edge that has no limit.
+pub(crate) const UNLIMITED: u64 = u64::MAX;
+
 /// One direction of a link.
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
@@ -388,6 +391,11 @@ impl Network {
     /// Each edge's bandwidth. It is empty if no link has a limit.
     pub(crate) fn bandwidths(&self) -> &[Option<Bandwidth>] {
         &self.bandwidths
+    }
+
+    /// The same in steps, as the idle network has it free, with [`UNLIMITED`] where there is no limit.
+    pub(crate) fn full_bandwidths(&self) -> impl Iterator<Item = u64> {
+        self.bandwidths.iter().map(|limit| limit.map_or(UNLIMITED, |limit| limit.0 as u64))
     }
 
     pub(crate) fn site(&self, pool: PoolId) -> Site {

@@ -52,12 +52,9 @@ fn scarcest_resource(pool: PoolId, request: &Request, view: &View<'_>) -> usize 
 
 impl Shortage {
     pub(crate) fn new(network: &Network) -> Self {
-        let limits = network.bandwidths().iter();
         Self {
             search: DepthFirst::new(network, Bound::Auto),
-            idle_bandwidth: limits
-                .map(|limit| limit.map_or(u64::MAX, |limit| limit.0 as u64))
-                .collect(),
+            idle_bandwidth: network.full_bandwidths().collect(),
             route: Vec::new(),
             touched: Vec::new(),
             pools: Vec::new(),

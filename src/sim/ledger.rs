@@ -4,10 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Record;
-use crate::model::{Bandwidth, EdgeId, Network, PoolId, Resource, Time};
+use crate::model::{Bandwidth, EdgeId, Network, PoolId, Resource, Time, UNLIMITED};
 use crate::policy::Departure;
-
-const UNLIMITED: u64 = u64::MAX;
 
 /// What one admitted request holds.
 #[derive(Default)]
@@ -79,10 +77,6 @@ pub(super) struct Ledger {
     usage: Usage,
 }
 
-fn full_bandwidths(network: &Network) -> impl Iterator<Item = u64> {
-    network.bandwidths().iter().map(|limit| limit.map_or(UNLIMITED, |limit| limit.0 as u64))
-}
-
 /// An edge's free bandwidth has changed, and with it that of the edge which shares it.
 #[inline]
 fn note_change(edge: EdgeId, spare: &mut [u64], changed: &mut Vec<EdgeId>, network: &Network) {
@@ -98,7 +92,7 @@ impl Ledger {
         Self {
             free: network.capacities().to_vec(),
             further_free: network.further_capacities().to_vec(),
-            spare: full_bandwidths(network).collect(),
+            spare: network.full_bandwidths().collect(),
             resource_in_use: Resource::ZERO,
             bandwidth_in_use: Bandwidth::ZERO,
             changed_pools: Vec::new(),
@@ -233,6 +227,6 @@ impl Ledger {
         }
         self.free == network.capacities()
             && self.further_free == network.further_capacities()
-            && self.spare.iter().copied().eq(full_bandwidths(network))
+            && self.spare.iter().copied().eq(network.full_bandwidths())
     }
 }
