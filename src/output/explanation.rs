@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::solution::{headings, number};
+use super::solution::{headings, number, placed_in};
 use super::text::{Fact, Table, count, printable};
 use crate::error::Error;
 use crate::model::{Bandwidth, Cost, EdgeId, Function, PoolId, Request, Resource, RouteCheck};
@@ -216,11 +216,8 @@ impl Shown<'_> {
 
     /// The first function that finds no room, if they are kept whole.
     fn stranded(&self) -> Option<Function> {
-        let mut functions = self.request.pieces().peekable();
-        for mut room in self.pools.iter().map(|&pool| Room::new(pool, &self.view)) {
-            while functions.next_if(|function| room.take(function, &self.view)).is_some() {}
-        }
-        functions.next().filter(|_| self.view.whole)
+        let rooms = self.pools.iter().map(|&pool| Room::new(pool, &self.view));
+        Room::first_left_out(self.request.pieces(), rooms, &self.view).filter(|_| self.view.whole)
     }
 
     fn lacking(&self, json: &mut Value) -> Vec<String> {
@@ -269,15 +266,7 @@ impl Shown<'_> {
         let describe = |&pool: &PoolId| {
             let taken = |resource| match resource {
                 0 => self.takes.iter().filter(|take| take.0 == pool).map(|take| take.1).sum(),
-                _ => {
-                    let placed = self
-                        .request
-                        .chain
-                        .iter()
-                        .zip(&self.placement)
-                        .filter(|placed| *placed.1 == pool);
-                    placed.map(|placed| placed.0.need_of(resource)).sum()
-                }
+                _ => placed_in(self.request, &self.placement, pool, resource),
             };
             let amounts =
                 |at| [network.capacity_of(pool, at), self.view.free_of(pool, at), taken(at)];

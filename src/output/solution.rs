@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::text::{Table, printable};
-use crate::model::{Cost, Network, PoolId, Quantity, Resource};
+use crate::model::{Cost, Network, PoolId, Quantity, Request, Resource};
 use crate::sim::{Reason, Record};
 
 /// Whole numbers stay whole.
@@ -100,8 +100,13 @@ fn list_pools(record: &Record<'_>, network: &Network) -> (Table, Value) {
     table.rows[0].extend(headings(network, &["Free", "Gives"]));
     for &(pool, first) in record.takes {
         let free = |resource| network.capacity_of(pool, resource);
-        let taken =
-            |resource| if resource == 0 { first } else { placed_in(record, pool, resource) };
+        let taken = |resource| {
+            if resource == 0 {
+                first
+            } else {
+                placed_in(record.request, record.pools, pool, resource)
+            }
+        };
         let name = network.pool_name(pool);
         let entry = json!({"pool": name, "free": number(free(0)), "taken": number(first)});
         let describe = |i, name: &str| json!({"name": name, "free": number(free(i)), "taken": number(taken(i))});
@@ -114,8 +119,14 @@ fn list_pools(record: &Record<'_>, network: &Network) -> (Table, Value) {
     (table, listed.into())
 }
 
-fn placed_in(record: &Record<'_>, pool: PoolId, resource: usize) -> Resource {
-    let placed = record.request.chain.iter().zip(record.pools);
+/// How much of a resource the functions that `placement` puts into a pool take there.
+pub(super) fn placed_in(
+    request: &Request,
+    placement: &[PoolId],
+    pool: PoolId,
+    resource: usize,
+) -> Resource {
+    let placed = request.chain.iter().zip(placement);
     placed.filter(|(_, own)| **own == pool).map(|(function, _)| function.need_of(resource)).sum()
 }
 

@@ -216,10 +216,6 @@ impl Answer {
 
 /// Whether the chain fits in what is left of one pool, and then in the `later` ones.
 fn fits(chain: &[Function], room: Room, later: &[(f64, PoolId)], view: &View<'_>) -> bool {
-    let mut functions = chain.iter().peekable();
-    let mut rooms = [room].into_iter().chain(later.iter().map(|&(_, pool)| Room::new(pool, view)));
-    rooms.any(|mut room| {
-        while functions.next_if(|function| room.take(function, view)).is_some() {}
-        functions.peek().is_none()
-    })
+    let rooms = [room].into_iter().chain(later.iter().map(|&(_, pool)| Room::new(pool, view)));
+    Room::first_left_out(chain.iter(), rooms, view).is_none()
 }

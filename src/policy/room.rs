@@ -1,5 +1,7 @@
 //! Whether whole functions fit in a pool, one after another.
 
+use std::borrow::Borrow;
+
 use super::View;
 use crate::limits;
 use crate::model::{Function, PoolId};
@@ -51,5 +53,22 @@ impl Room {
             self.left[1..].iter_mut().zip(function.further).for_each(|(left, need)| *left -= need);
         }
         fits
+    }
+
+    /// Puts functions in order into the first of these rooms that each fits, never going back, and
+    /// returns the first that finds none.
+    #[inline]
+    pub(crate) fn first_left_out<F: Borrow<Function>>(
+        functions: impl Iterator<Item = F>,
+        mut rooms: impl Iterator<Item = Self>,
+        view: &View<'_>,
+    ) -> Option<F> {
+        let mut functions = functions.peekable();
+        while functions.peek().is_some()
+            && let Some(mut room) = rooms.next()
+        {
+            while functions.next_if(|function| room.take(function.borrow(), view)).is_some() {}
+        }
+        functions.next()
     }
 }
