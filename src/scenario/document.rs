@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::spec::{FORM_KEYS, POOL_KEYS, PolicyName, RANGE_KEYS, TRAFFIC_KEYS};
+use super::spec::{
+    FORM_KEYS, POOL_KEYS, PolicyName, RANGE_KEYS, TRAFFIC_KEYS, distribution_keys_and,
+};
 use super::yaml::{Node, Origin, Value};
 use crate::error::{Error, Result};
 use crate::input::fault::Fault;
@@ -11,16 +13,7 @@ use crate::input::gzip::unpacked_name;
 
 /// Keys that exclude one another, so that overriding with one replaces the others.
 const EXCLUSIVE_KEYS: [&[&str]; 6] = [
-    &[
-        "uniform",
-        "integer",
-        "exponential",
-        "lognormal",
-        "pareto",
-        "choice",
-        "attribute",
-        "partition",
-    ],
+    &distribution_keys_and::<8>(&["attribute", "partition"]),
     &["max_cost", "max_stretch"],
     &["min_resource", "chain"],
     &["grid", "ring", "waxman", "barabasi_albert"],

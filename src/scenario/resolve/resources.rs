@@ -5,7 +5,9 @@ use serde::de::DeserializeOwned;
 use crate::input::fault::{At, Checked, Fault, nearest, unknown};
 use crate::limits;
 use crate::model::Resource;
-use crate::scenario::spec::{Amounts, Either, FORM_KEYS, Name, Number, POOL_KEYS};
+use crate::scenario::spec::{
+    Amounts, DISTRIBUTION_KEYS, Either, FORM_KEYS, Name, Number, POOL_KEYS,
+};
 use crate::scenario::yaml::Node;
 use crate::topology::key::{Key, Supplies};
 
@@ -79,8 +81,9 @@ pub(super) fn supplies<S: DeserializeOwned, T>(
     if !is_by_name(written, resources) {
         return Ok(vec![supply(Key::new(name), written)?]);
     }
-    let explain =
-        |message| format!("{message}, and a distribution is one of {}", FORM_KEYS[..6].join(", "));
+    let explain = |message| {
+        format!("{message}, and a distribution is one of {}", DISTRIBUTION_KEYS.join(", "))
+    };
     let of_resource = |(resource, value): &(std::sync::Arc<str>, Node)| {
         if FORM_KEYS.contains(&&**resource) {
             let message = "this stands beside the names of resources; put it under one of them";

@@ -9,18 +9,22 @@ use serde::Deserialize;
 use super::values::{Either, Host, Name, Number};
 use crate::model::{Cost, Resource};
 
+pub(crate) const DISTRIBUTION_KEYS: [&str; 6] =
+    ["uniform", "integer", "exponential", "lognormal", "pareto", "choice"];
+
+/// The keys of the distributions, and then these.
+pub(crate) const fn distribution_keys_and<const N: usize>(
+    others: &[&'static str],
+) -> [&'static str; N] {
+    let mut keys = [""; N];
+    let (first, rest) = keys.split_at_mut(DISTRIBUTION_KEYS.len());
+    first.copy_from_slice(&DISTRIBUTION_KEYS);
+    rest.copy_from_slice(others);
+    keys
+}
+
 /// The keys of a distribution or a source. They stand where a resource's name could, so none is one.
-pub(crate) const FORM_KEYS: [&str; 9] = [
-    "uniform",
-    "integer",
-    "exponential",
-    "lognormal",
-    "pareto",
-    "choice",
-    "attribute",
-    "scale",
-    "default",
-];
+pub(crate) const FORM_KEYS: [&str; 9] = distribution_keys_and(&["attribute", "scale", "default"]);
 
 /// The keys of `generate` and `import` that give pools.
 pub(crate) const POOL_KEYS: [&str; 3] = ["node_resource", "link_resource", "domain_resource"];
