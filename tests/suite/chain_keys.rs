@@ -383,6 +383,8 @@ fn a_mistake_is_named_with_its_place_and_a_remedy() {
         ),
         ("resources=null", &["s.yaml:5: network.domains.0.nodes.2.resource.cpu", "`resources`"]),
         (&generate("{memroy: 1}"), &["generate.node_resource.memroy", "did you mean `memory`"]),
+        (&generate("{}"), &["node_resource: the block is empty", "one of uniform, integer"]),
+        (&generate("{cpu: {}}"), &["node_resource.cpu: the block is empty", "write a number"]),
         (&generate("{unifrom: [1, 2]}"), &["did you mean `uniform`"]),
         (
             &generate("{cpu: {integer: [1, 2.5]}}"),

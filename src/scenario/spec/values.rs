@@ -203,7 +203,41 @@ impl<'de, S: Scalar, L: Deserialize<'de>> Visitor<'de> for EitherVisitor<S, L> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-        L::deserialize(MapAccessDeserializer::new(map)).map(Either::Long)
+        L::deserialize(Block { map, short_form: S::EXPECTED }).map(Either::Long)
+    }
+}
+
+/// The long form of an [`Either`]. Unlike serde's own reader, it says what an empty block lacks.
+struct Block<A> {
+    map: A,
+    short_form: &'static str,
+}
+
+impl<'de, A: MapAccess<'de>> Deserializer<'de> for Block<A> {
+    type Error = A::Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, A::Error> {
+        visitor.visit_map(self.map)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, A::Error> {
+        if self.map.size_hint() == Some(0) {
+            let (short_form, keys) = (self.short_form, variants.join(", "));
+            let message =
+                format!("the block is empty; write {short_form}, or a block with one of {keys}");
+            return Err(A::Error::custom(message));
+        }
+        visitor.visit_enum(MapAccessDeserializer::new(self.map))
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option
+        unit unit_struct newtype_struct seq tuple tuple_struct map struct identifier ignored_any
     }
 }
 

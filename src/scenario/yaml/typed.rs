@@ -156,6 +156,10 @@ impl<'de> MapAccess<'de> for Entries<'_> {
         seed.deserialize(StrDeserializer::<Fault>::new(&entry.0)).at(&entry.0).map(Some)
     }
 
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.rest.len())
+    }
+
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Checked<V::Value> {
         let (key, value) = self.current.ok_or_else(|| Fault::new("a value has no key"))?;
         seed.deserialize(value).at(key)
