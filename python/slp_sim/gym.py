@@ -47,13 +47,13 @@ class _Admission:
         self,
         count: int,
         scenario: ScenarioLike,
-        candidates: int = 5,
-        episode_length: int = 1000,
-        set: Overrides | None = None,
-        network: object = None,
-        reward: Literal["acceptance", "revenue"] = "acceptance",
-        priced: bool = False,
-        holding_time: bool = False,
+        candidates: int,
+        episode_length: int,
+        set: Overrides | None,
+        network: object,
+        reward: Literal["acceptance", "revenue"],
+        priced: bool,
+        holding_time: bool,
     ) -> "tuple[gymnasium.Space[Any], gymnasium.Space[Any]]":
         if reward not in ("acceptance", "revenue"):
             raise ValueError(f"`reward` is {reward!r}; give 'acceptance' or 'revenue'")
@@ -155,7 +155,8 @@ class AdmissionVectorEnv(_Admission, gymnasium.vector.VectorEnv[Floats, Any, Any
     def __init__(self, num_envs: int, scenario: ScenarioLike, **options: Any) -> None:
         self.num_envs = whole_number("num_envs", num_envs, 1)
         self._everywhere = numpy.ones(self.num_envs, numpy.bool_)
-        options.pop("render_mode", None)
+        options = {**(AdmissionEnv.__init__.__kwdefaults__ or {}), **options}
+        del options["render_mode"]
         spaces = self._open(self.num_envs, scenario, **options)
         self.single_observation_space, self.single_action_space = spaces
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
