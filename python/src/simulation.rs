@@ -38,7 +38,7 @@ pub(crate) fn parse_epsilon(epsilon: f64) -> PyResult<Ratio> {
     let in_range = (0.0..=1.0).contains(&epsilon).then(|| epsilon.to_string().parse().ok());
     in_range.flatten().ok_or_else(|| {
         PyValueError::new_err(format!(
-            "the policy's epsilon is {epsilon}; give a number from 0 to 1"
+            "the policy's `tolerance` is {epsilon}; give a number from 0 to 1"
         ))
     })
 }

@@ -206,3 +206,12 @@ def test_writing_to_an_array_changes_no_pool():
 def test_a_mistaken_question_is_a_value_error(ask):
     with pytest.raises(ValueError):
         slp_sim.run(line(), policy=lambda request, view: ask(view))
+
+
+def test_a_tolerance_out_of_range_is_named():
+    def lenient(request, view):
+        return None
+
+    lenient.tolerance = 2
+    with pytest.raises(ValueError, match="`tolerance` is 2"):
+        slp_sim.run(line(), policy=lenient)
