@@ -131,10 +131,13 @@ pub(crate) enum Direction {
 struct Adjacency {
     starts: Vec<u32>,
     edges: Vec<Edge>,
+    /// Their other ends and their costs, so that a search which needs no more reads less memory.
+    others: Vec<NodeId>,
+    costs: Vec<u64>,
 }
 
 impl Adjacency {
-    fn new(nodes: usize, edges: &[Edge], end: fn(&Edge) -> NodeId) -> Self {
+    fn new(nodes: usize, edges: &[Edge], [end, other]: [fn(&Edge) -> NodeId; 2]) -> Self {
         let mut starts = vec![0u32; nodes + 1];
         for edge in edges {
             starts[end(edge).index() + 1] += 1;
@@ -148,12 +151,18 @@ impl Adjacency {
             grouped[*slot as usize] = *edge;
             *slot += 1;
         }
-        Self { starts, edges: grouped }
+        let (others, costs) = grouped.iter().map(|edge| (other(edge), edge.cost)).unzip();
+        Self { starts, edges: grouped, others, costs }
+    }
+
+    #[inline]
+    fn range(&self, node: NodeId) -> std::ops::Range<usize> {
+        self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize
     }
 
     #[inline]
     fn at(&self, node: NodeId) -> &[Edge] {
-        &self.edges[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
+        &self.edges[self.range(node)]
     }
 }
 
@@ -227,8 +236,8 @@ impl Network {
         let names =
             (0..).zip(&blueprint.nodes).map(|(i, node)| (node.name.as_str().into(), NodeId(i)));
         let mut network = Self {
-            leaving: Adjacency::new(nodes, &edges, Edge::tail),
-            entering: Adjacency::new(nodes, &edges, Edge::head),
+            leaving: Adjacency::new(nodes, &edges, [Edge::tail, Edge::head]),
+            entering: Adjacency::new(nodes, &edges, [Edge::head, Edge::tail]),
             node_pools: of_node.into_iter().map(Pools::of).collect(),
             by_name: names.collect(),
             reach: Reach::default(),
@@ -370,10 +379,10 @@ impl Network {
         &self,
         node: NodeId,
         direction: Direction,
-    ) -> impl Iterator<Item = (NodeId, u64)> {
-        let forward = direction == Direction::Forward;
-        let edges = if forward { self.edges_from(node) } else { self.edges_into(node) };
-        edges.iter().map(move |edge| (if forward { edge.head } else { edge.tail }, edge.cost))
+    ) -> impl ExactSizeIterator<Item = (NodeId, u64)> {
+        let side = if direction == Direction::Forward { &self.leaving } else { &self.entering };
+        let range = side.range(node);
+        side.others[range.clone()].iter().copied().zip(side.costs[range].iter().copied())
     }
 
     pub(crate) fn capacities(&self) -> &[Resource] {

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::random::{Stream, Weighted, below};
 use crate::model::blueprint::Pair;
-use crate::model::{Marks, Network, NodeId};
+use crate::model::{Direction, Marks, Network, NodeId};
 
 #[derive(Debug)]
 pub(crate) enum Endpoints {
@@ -27,6 +27,8 @@ pub(crate) struct UniformPairs {
     nodes: Vec<NodeId>,
     groups: Vec<Group>,
     pairs: u64,
+    /// The pairs of each group, if all have as many.
+    pairs_each: Option<u64>,
 }
 
 #[derive(Debug)]
@@ -59,13 +61,18 @@ impl UniformPairs {
                 start += size;
             }
         }
-        (pairs > 0).then_some(Self { nodes, groups, pairs })
+        let each = pairs.checked_div(groups.len() as u64)?;
+        let is_even = groups.iter().all(|group| group.size as u64 * group.others as u64 == each);
+        Some(Self { nodes, groups, pairs, pairs_each: is_even.then_some(each) })
     }
 
     #[inline]
     fn draw(&self, stream: &mut Stream) -> (NodeId, NodeId) {
         let pair = stream.random_range(0..self.pairs);
-        let group = &self.groups[self.groups.partition_point(|group| group.before <= pair) - 1];
+        let group = &self.groups[match self.pairs_each {
+            Some(each) => (pair / each) as usize,
+            None => self.groups.partition_point(|group| group.before <= pair) - 1,
+        }];
         let (offset, others) = (pair - group.before, group.others as u64);
         let target = group.part_start + (offset % others) as usize;
         let target = if target < group.start { target } else { target + group.size };
@@ -154,22 +161,25 @@ pub(super) struct Neighbourhood {
 
 impl Neighbourhood {
     pub(super) fn new(network: &Network) -> Self {
-        Self { seen: Marks::new(network.nodes().len()), nodes: Vec::new() }
+        let nodes = network.nodes().len();
+        Self { seen: Marks::new(nodes), nodes: vec![NodeId(0); nodes + 1] }
     }
 
     fn within(&mut self, network: &Network, source: NodeId, hops: u64) -> &[NodeId] {
         self.seen.clear();
         self.seen.insert(source.index());
-        self.nodes.clear();
-        self.nodes.push(source);
-        let mut ring = 0..1;
+        self.nodes[0] = source;
+        let (mut ring, mut count) = (0..1, 1);
         for _ in 0..hops.min(network.nodes().len() as u64) {
             for at in ring.clone() {
-                let heads = network.edges_from(self.nodes[at]).iter().map(|edge| edge.head);
-                self.nodes.extend(heads.filter(|head| self.seen.insert(head.index())));
+                for (head, _) in network.neighbours(self.nodes[at], Direction::Forward) {
+                    // Writing each and counting the new ones beats mispredicting which they are.
+                    self.nodes[count] = head;
+                    count += usize::from(self.seen.insert(head.index()));
+                }
             }
-            ring = ring.end..self.nodes.len();
+            ring = ring.end..count;
         }
-        &self.nodes[1..]
+        &self.nodes[1..count]
     }
 }
