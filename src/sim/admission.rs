@@ -86,17 +86,25 @@ impl Admission {
         }
         self.edges.clear();
         self.edges.extend_from_slice(edges);
-        self.offered = self.route_check.pools.iter().map(|&pool| view.free(pool)).sum();
-        let (cost, offered, demand) = (self.route_check.cost, self.offered, request.min_resource);
+        // Unless they are chosen or kept whole, the takes are in touch order.
+        let is_in_order = matches!(choice, Choice::Scenario) && !view.whole;
+        let mut missing = if is_in_order { request.min_resource.0 as u64 } else { 0 };
+        let mut offered = Resource::ZERO;
+        self.takes.clear();
+        self.takes.extend(self.route_check.pools.iter().map(|&pool| {
+            let taken = view.usable(pool, missing);
+            (offered, missing) = (offered + view.free(pool), missing - taken);
+            (pool, Resource(taken.into()))
+        }));
+        self.offered = offered;
+        let (cost, demand) = (self.route_check.cost, request.min_resource);
         if cost.0 > view.radius.into() {
             return Err(format!("the route costs {cost}, but max_cost is {}", request.max_cost));
         }
-        if offered.0 + u128::from(self.slack(demand.0)) < demand.0 {
+        if offered < demand && offered.0 + u128::from(self.slack(demand.0)) < demand.0 {
             return Err(format!("the route offers {offered}, but min_resource is {demand}"));
         }
 
-        self.takes.clear();
-        self.takes.extend(self.route_check.pools.iter().map(|&pool| (pool, Resource::ZERO)));
         self.placement.clear();
         let mut fits = true;
         match choice {
@@ -110,7 +118,7 @@ impl Admission {
             Choice::Amounts(chosen) => self.take_chosen(chosen, demand.min(offered), view)?,
             Choice::Pools(pools) => self.place_chosen(pools, request, view)?,
             Choice::Scenario if view.whole => fits = self.take_whole(request, view),
-            Choice::Scenario => self.take_in_order(demand, view),
+            Choice::Scenario => {}
         }
         let feasible = cost <= request.max_cost && offered >= demand;
         Ok(match (feasible, fits) {
@@ -119,17 +127,6 @@ impl Admission {
             (true, true) => Outcome::Accepted,
             (false, true) => Outcome::Approximate,
         })
-    }
-
-    #[inline]
-    fn take_in_order(&mut self, mut missing: Resource, view: &View<'_>) {
-        for (pool, taken) in &mut self.takes {
-            *taken = missing.min(view.free(*pool));
-            missing -= *taken;
-            if missing == Resource::ZERO {
-                return;
-            }
-        }
     }
 
     fn take_whole(&mut self, request: &Request, view: &View<'_>) -> bool {

@@ -29,7 +29,8 @@ impl Buckets {
 
     #[inline]
     pub(super) fn count(&mut self, value: f64, times: u64) {
-        self.counts[self.bounds.partition_point(|&bound| bound < value)] += times;
+        // For so few bounds this is faster than a binary search, whose steps wait for one another.
+        self.counts[self.bounds.iter().filter(|&&bound| bound < value).count()] += times;
     }
 
     #[inline]

@@ -108,7 +108,12 @@ impl CostBound {
             Self::Stretch(stretch) => {
                 let distance = distances.between(network, request.target, request.source);
                 let product = u128::from(distance) * stretch.draw(stream).0;
-                Cost((product.div_ceil(Ratio::UNIT) + request.delay.0).min(Cost::MAX))
+                // Dividing 128 bits is a slow call, and seldom needed.
+                let bound = u64::try_from(product).map_or_else(
+                    |_| product.div_ceil(Ratio::UNIT),
+                    |small| small.div_ceil(Ratio::UNIT as u64).into(),
+                );
+                Cost((bound + request.delay.0).min(Cost::MAX))
             }
         }
     }
