@@ -53,29 +53,43 @@ impl Mul<f64> for Load {
     }
 }
 
-/// The sum of each request's load times its holding time.
+/// A sum over requests, to which those that never depart keep adding as time passes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Held {
-    sum: Load,
-    /// The requests that never depart. `sum` counts them up to `since`.
-    staying: Load,
+pub(super) struct Accrued<T> {
+    sum: T,
+    /// What those add in each unit of time. `sum` has it up to `since`.
+    rate: T,
     since: Time,
 }
 
-impl Held {
+impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Accrued<T> {
     #[inline]
-    pub(super) fn add(&mut self, record: &Record<'_>) {
-        let (request, load) = (record.request, Load::of(record));
-        if request.holding == Time::FOREVER {
-            let (sum, since) = (self.until(request.arrival), request.arrival);
-            *self = Self { sum, staying: self.staying + load, since };
-        } else {
-            self.sum = self.sum + load * request.holding.to_f64();
-        }
+    pub(super) fn add(&mut self, amount: T) {
+        self.sum = self.sum + amount;
     }
 
-    /// A request that never departs counts until `end`.
-    pub(super) fn until(&self, end: Time) -> Load {
-        self.sum + self.staying * (end - self.since).to_f64()
+    /// Adds `rate` in each unit of time from `since` on.
+    #[inline]
+    pub(super) fn add_for_ever(&mut self, rate: T, since: Time) {
+        *self = Self { sum: self.until(since), rate: self.rate + rate, since };
+    }
+
+    pub(super) fn until(&self, end: Time) -> T {
+        self.sum + self.rate * (end - self.since).to_f64()
+    }
+}
+
+/// The sum of each request's load times its holding time.
+pub(super) type Held = Accrued<Load>;
+
+impl Held {
+    #[inline]
+    pub(super) fn count(&mut self, record: &Record<'_>) {
+        let (request, load) = (record.request, Load::of(record));
+        if request.holding == Time::FOREVER {
+            self.add_for_ever(load, request.arrival);
+        } else {
+            self.add(load * request.holding.to_f64());
+        }
     }
 }

@@ -115,7 +115,13 @@ impl Sites {
         let all = || self.pool_blame.iter().chain(&self.link_blame).copied();
         let (total, mut blamed) =
             (all().sum::<f64>(), Vec::from_iter(all().enumerate().filter(|site| site.1 > 0.0)));
-        blamed.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let worst_first =
+            |a: &(usize, f64), b: &(usize, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        if blamed.len() > MOST_NAMED {
+            blamed.select_nth_unstable_by(MOST_NAMED, worst_first);
+            blamed.truncate(MOST_NAMED);
+        }
+        blamed.sort_unstable_by(worst_first);
         let describe = |&(at, blame): &(usize, f64)| {
             let (name, utilisation) = match at.checked_sub(self.pool_blame.len()) {
                 Some(link) => {
@@ -137,6 +143,6 @@ impl Sites {
             };
             Some(Bottleneck { name, share_of_blame: blame / total, utilisation })
         };
-        blamed.iter().take(MOST_NAMED).filter_map(describe).collect()
+        blamed.iter().filter_map(describe).collect()
     }
 }

@@ -8,7 +8,7 @@ use super::batches::{Batches, Memory};
 use super::blame::Blame;
 use super::histogram::{self, Buckets};
 use super::ledger::Ledger;
-use super::load::{Held, Load};
+use super::load::{Accrued, Held, Load};
 use super::series::{Recorder, Series, Windowing};
 use super::sites::Sites;
 use super::summary::{Audit, ClassSummary, Latency, Present, Timing, Totals, Utilised, ratio};
@@ -24,17 +24,10 @@ struct Tally {
     demanded: Resource,
     granted: Resource,
     held: Held,
-    revenue: f64,
-    /// The rent of the requests that never depart, and the time up to which `revenue` has it.
-    lasting_rent: (f64, Time),
+    revenue: Accrued<f64>,
 }
 
 impl Tally {
-    fn revenue_until(&self, end: Time) -> f64 {
-        let (rent, since) = self.lasting_rent;
-        self.revenue + rent * (end - since).to_f64()
-    }
-
     fn load(tallies: &[Self], last_arrival: Time) -> Load {
         tallies.iter().fold(Load::default(), |sum, tally| sum + tally.held.until(last_arrival))
     }
@@ -56,7 +49,7 @@ impl Tally {
             carried_rate: Self::load(tallies, last_arrival).granted_share(),
             blocking_rate: ratio(rejected as f64, requests as f64),
             rejections: Reason::ALL.map(|r| (r, count(&|t| t.rejections[r as usize]))).into(),
-            revenue: tallies.iter().fold(0.0, |sum, tally| sum + tally.revenue_until(last_arrival)),
+            revenue: tallies.iter().fold(0.0, |sum, tally| sum + tally.revenue.until(last_arrival)),
         }
     }
 }
@@ -137,7 +130,7 @@ impl Statistics {
         }
         let tally = &mut self.classes[request.class];
         tally.demanded += request.min_resource;
-        tally.held.add(record);
+        tally.held.count(record);
         self.last_arrival = request.arrival;
         match record.outcome {
             Outcome::Accepted => tally.accepted += 1,
@@ -147,10 +140,9 @@ impl Statistics {
         let admitted = record.outcome.is_admitted();
         if admitted {
             tally.granted += request.min_resource.min(record.resource);
-            tally.revenue += record.revenue;
+            tally.revenue.add(record.revenue);
             if request.holding == Time::FOREVER {
-                tally.revenue = tally.revenue_until(request.arrival);
-                tally.lasting_rent = (tally.lasting_rent.0 + record.rent, request.arrival);
+                tally.revenue.add_for_ever(record.rent, request.arrival);
             }
             self.cost.record(record.cost.to_f64());
             self.hops.record(record.edges.len() as f64);
@@ -259,15 +251,7 @@ impl Statistics {
                 solver_seconds: self.quantiles(),
             },
         };
-        let fullest = |pool| {
-            let share = |resource| {
-                ratio(
-                    usage.of(pool, resource, network),
-                    network.capacity_of(pool, resource).to_f64() * span,
-                )
-            };
-            (0..network.resources().len()).filter_map(share).fold(0.0, f64::max) as f32
-        };
+        let fullest = |pool| sites.by_resource(pool)[0].iter().copied().fold(0.0, f64::max) as f32;
         Snapshot {
             summary,
             latency: self.latency_buckets(),
