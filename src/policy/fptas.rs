@@ -12,12 +12,15 @@
 //!
 //! `docs/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs them on a
 //! dense table. Here states are made as they are reached, and [`LowerBound`] chooses which to
-//! expand next. That changes the speed, but no answer.
+//! expand next. Where a source's routes have been listed, [`Listed`] can mostly tell the answer
+//! without a search. Both change the speed, but no answer.
 
+mod listed;
 mod lower_bound;
 
+use self::listed::{Listed, Lookup};
 use self::lower_bound::{LowerBound, Move, StateGraph};
-use super::search::{Budget, Label, Rounding, Scaled, States, Tau, Trails, Weights};
+use super::search::{Atlas, Budget, Label, Rounding, Scaled, States, Tau, Trails, Weights};
 use super::settings::BEST_FIRST_BUDGET;
 use super::{Algorithm, Bound, Decision, Kind, Parameter, Settings, Values, View};
 use crate::error::Result;
@@ -57,41 +60,49 @@ pub(crate) fn rounds_costs_up(settings: &Settings) -> bool {
     settings.is(&KIND) && rounding(settings) == Rounding::Up
 }
 
+/// A smaller budget is meant to cut searches short, so nothing may stand in for their steps.
+const LEAST_BUDGET_FOR_SHORTCUTS: u64 = 1_000_000;
+
 struct Fptas {
     tau: Tau,
     budget: u64,
     lower_bound: LowerBound,
     trails: Trails,
     states: States,
+    atlas: Atlas,
+    listed: Listed,
 }
 
 impl Fptas {
     fn new(network: &Network, tau: Tau, bound: Bound, budget: u64) -> Self {
+        let takes_shortcuts = budget >= LEAST_BUDGET_FOR_SHORTCUTS;
         Self {
             tau,
             budget,
-            lower_bound: LowerBound::new(network, bound),
+            lower_bound: LowerBound::new(network, bound, takes_shortcuts),
             trails: Trails::default(),
             states: States::default(),
+            atlas: Atlas::new(network, takes_shortcuts && bound == Bound::Auto),
+            listed: Listed::new(network),
         }
     }
 
-    #[inline]
-    fn algorithm_1(&mut self, request: &Request, view: &View<'_>) -> Decision<'_> {
-        // Step 1: scale.
-        let scaled = Scaled::new(self.tau, request, view);
-        let Some(mut open) =
-            self.lower_bound.open_set(request, view, &scaled, self.tau.cost_limit())
-        else {
-            return Decision::Refuse;
-        };
+    /// Steps 2 to 4. The route is a label of `trails`.
+    #[inline(never)]
+    fn algorithm_1(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        scaled: &Scaled<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Option<u32> {
+        let mut open = self.lower_bound.open_set(request, view, scaled, self.tau.cost_limit())?;
 
         // Steps 2 and 3: expand states, until it is the turn of (target, T) or none is left.
         let (trails, states, top) = (&mut self.trails, &mut self.states, self.tau.top());
-        let mut table = Table { request, view, scaled: &scaled, top, trails, states, answer: None };
+        let mut table = Table { request, view, scaled, top, trails, states, answer: None };
         table.start();
-        let mut budget = Budget::new(self.budget, view);
-        while let Some(id) = open.next(&table, &mut budget) {
+        while let Some(id) = open.next(&table, budget) {
             let Label { node, level, .. } = table.trails[id];
             let edges = view.network.edges_from(node);
             if table.is_goal(node, level) {
@@ -104,16 +115,31 @@ impl Fptas {
             table.trails.close(id, view.network);
             open.expand(&mut table, id, edges);
         }
-        open.finish(&budget);
+        open.finish(budget);
 
         // Step 4: answer. The open set let no route over the cost limit into the table.
-        budget.conclude(table.answer.map(|id| self.trails.route(id)))
+        table.answer
     }
 }
 
 impl Algorithm for Fptas {
     fn decide(&mut self, request: &Request, view: &View<'_>) -> Result<Decision<'_>> {
-        Ok(self.algorithm_1(request, view))
+        // Step 1: scale.
+        let scaled = Scaled::new(self.tau, request, view);
+        let lookup = self.atlas.routes(request, view).map_or(Lookup::Beyond, |routes| {
+            self.listed.look_up(routes, &self.tau, request, view, &scaled)
+        });
+        match lookup {
+            Lookup::Route => return Ok(Decision::Route(&self.listed.route)),
+            Lookup::NoRoute => return Ok(Decision::Refuse),
+            Lookup::Beyond | Lookup::Contested => {}
+        }
+        let mut budget = Budget::new(self.budget, view);
+        let answer = self.algorithm_1(request, view, &scaled, &mut budget);
+        if lookup == Lookup::Beyond {
+            self.atlas.charge(request.source, budget.spent(), view.network);
+        }
+        Ok(budget.conclude(answer.map(|id| self.trails.route(id))))
     }
 }
 

@@ -27,6 +27,7 @@ mod layering;
 mod library;
 mod limits;
 mod link_lists;
+mod listed_routes;
 mod matrices;
 mod metrics;
 mod mutations;

@@ -2,11 +2,10 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use slp_sim::{Decision, EdgeId, Policy, Scenario};
+use slp_sim::{Decision, EdgeId, Scenario};
 
 use crate::support::brute::{self, Route};
-use crate::support::plain::Plain;
-use crate::support::{Sandbox, awkward, project, seeded, summary, watch};
+use crate::support::{Sandbox, assert_agrees_with_plain, awkward, project, seeded, summary, watch};
 
 fn edges(decision: Decision<'_>) -> Option<&[EdgeId]> {
     match decision {
@@ -18,16 +17,6 @@ fn edges(decision: Decision<'_>) -> Option<&[EdgeId]> {
 
 const ROUNDINGS: [&str; 2] = ["up", "down"];
 
-fn assert_agrees_with_plain(yaml: &str, overrides: &[&str], rounding: &str) -> slp_sim::Summary {
-    let written = format!("policy.rounding={rounding}");
-    let scenario = &Scenario::from_yaml(yaml, &[overrides, &[&written]].concat()).unwrap();
-    let mut plain = Plain::new(scenario.network(), scenario.policy().unwrap().epsilon());
-    plain.rounds_down = rounding == "down";
-    watch(scenario, |request, view, decision| {
-        assert_eq!(decision, plain.decide(request, view).unwrap(), "{request:?}")
-    })
-}
-
 fn with_allocation(yaml: &str, policy: &str, whole: bool) -> Scenario {
     let allocation = format!("policy.allocation={}", if whole { "whole" } else { "in-order" });
     Scenario::from_yaml(yaml, &[&format!("policy={policy}"), &allocation]).unwrap()
@@ -38,8 +27,11 @@ proptest! {
 
     #[test]
     fn tuned_and_plain_fptas_agree(yaml in prop_oneof![awkward::scenario(), awkward::rich_scenario()], epsilon in select(&["1", "0.7", "0.3", "0.1", "0.03"][..])) {
-        for (bound, rounding) in ["auto", "distance", "frontier"].into_iter().flat_map(|bound| ROUNDINGS.map(|rounding| (bound, rounding))) {
-            assert_agrees_with_plain(&yaml, &[&format!("policy.epsilon={epsilon}"), &format!("policy.bound={bound}")], rounding);
+        // With the smaller budget the frontier bound is grown as needed, and not made as a whole table.
+        let searches = ["bound: auto", "bound: distance", "bound: frontier", "bound: frontier, budget: 999999"];
+        let whole = if yaml.contains("allocation: whole") { "whole" } else { "in-order" };
+        for (search, rounding) in searches.into_iter().flat_map(|search| ROUNDINGS.map(|rounding| (search, rounding))) {
+            assert_agrees_with_plain(&yaml, &[&format!("policy={{epsilon: {epsilon}, allocation: {whole}, {search}}}")], rounding);
         }
     }
 
@@ -117,6 +109,26 @@ fn tuned_and_plain_agree_where_filters_and_cached_distances_are_not_exact() {
             let summary = assert_agrees_with_plain(&yaml, &[], rounding);
             assert!(summary.accepted() > 10 && summary.rejected() > 5, "{summary:?}");
         }
+    }
+}
+
+#[test]
+fn tuned_and_plain_agree_under_loose_bounds() {
+    // The searches are long enough to start with the frontier bound as a table. At the smaller ε a detour
+    // has too many bits for it, and is counted in a larger unit.
+    let grid = std::fs::read_to_string(project("configs/grid.yaml")).unwrap();
+    for (epsilon, rounding) in [("0.5", "up"), ("0.5", "down"), ("0.001", "up"), ("0.001", "down")]
+    {
+        let overrides = [
+            "network.generate.grid={rows: 2, columns: 3}",
+            "workload.arrival_rate=0.6",
+            "workload.min_resource={uniform: [150, 300]}",
+            "workload.max_stretch={uniform: [1.5, 3.5]}",
+            "run={requests: 150, warmup: 0}",
+            &format!("policy.epsilon={epsilon}"),
+        ];
+        let run = assert_agrees_with_plain(&grid, &overrides, rounding);
+        assert!(run.accepted() > 30 && run.rejected() > 30, "{run:?}");
     }
 }
 

@@ -7,7 +7,9 @@
 //! would change answers.
 
 use crate::model::{Edge, Network, NodeId, Request};
-use crate::policy::search::{Budget, Frontier, Label, Queue, Scaled, Trails, Weights};
+use crate::policy::search::{
+    Budget, Frontier, FrontierTable, Label, Queue, Scaled, Trails, Weights,
+};
 use crate::policy::{Bound, View};
 
 /// The frontier bound is brought in when this many labels wait, plus two for each hop of the route
@@ -42,6 +44,8 @@ pub(super) trait StateGraph {
 pub(super) struct LowerBound {
     kind: Bound,
     frontier: Frontier,
+    /// The same bound as a whole table, for searches that start with it.
+    table: Option<FrontierTable>,
     /// Labels by (estimate, hops, number), where an estimate is the scaled cost plus the bound.
     queue: Queue,
     /// From 0 to 7: up for each long search, and down for each short one.
@@ -49,10 +53,12 @@ pub(super) struct LowerBound {
 }
 
 impl LowerBound {
-    pub(super) fn new(network: &Network, kind: Bound) -> Self {
+    pub(super) fn new(network: &Network, kind: Bound, takes_shortcuts: bool) -> Self {
+        let has_table = takes_shortcuts && network.nodes().len() <= FrontierTable::MOST_NODES;
         Self {
             kind,
             frontier: Frontier::new(network),
+            table: has_table.then(|| FrontierTable::new(network)),
             queue: Queue::new(),
             recent_long_searches: 0,
         }
@@ -87,6 +93,7 @@ impl LowerBound {
             patience,
             expansions: 0,
             uses_frontier: false,
+            uses_table: false,
         })
     }
 }
@@ -103,6 +110,7 @@ pub(super) struct OpenSet<'a> {
     patience: u64,
     expansions: u64,
     uses_frontier: bool,
+    uses_table: bool,
 }
 
 impl OpenSet<'_> {
@@ -120,15 +128,7 @@ impl OpenSet<'_> {
                 if waiting < self.patience.saturating_add(2 * u64::from(hops)) {
                     return Some(id);
                 }
-                let missing = graph.missing_gain(graph.trails()[0].level);
-                self.bound.frontier.start(
-                    self.request,
-                    self.view,
-                    self.scaled,
-                    missing,
-                    self.limit,
-                );
-                self.uses_frontier = true;
+                self.bring_in_frontier(graph.missing_gain(graph.trails()[0].level), budget)?;
             }
             if self.is_due(graph, id, estimate, hops, budget) {
                 return Some(id);
@@ -168,6 +168,29 @@ impl OpenSet<'_> {
             if budget.spent() > LONG_STEPS { (*count + 1).min(7) } else { count.saturating_sub(1) };
     }
 
+    /// None if the budget ran out before there was a bound.
+    #[inline(always)]
+    fn bring_in_frontier(&mut self, missing: u64, budget: &mut Budget<'_>) -> Option<()> {
+        let Self { request, view, scaled, limit, .. } = *self;
+        let table = self.bound.table.as_mut().filter(|_| self.patience == 0);
+        (self.uses_frontier, self.uses_table) = (true, table.is_some());
+        match table {
+            Some(table) => table.fill(request, view, scaled, missing, limit, budget),
+            None => self.bound.frontier.start(request, view, scaled, missing, limit),
+        }
+        (!budget.is_spent()).then_some(())
+    }
+
+    /// The least scaled cost of finishing from a node within the radius, by both bounds.
+    #[inline(always)]
+    fn to_come(&self, node: NodeId, missing: u64) -> u64 {
+        let by_distance = self.scaled.bound(self.view.to_target[node.index()]);
+        match &self.bound.table {
+            Some(table) if self.uses_table => by_distance + table.least(node, missing),
+            _ => by_distance.max(self.bound.frontier.bound(node, missing, self.scaled)),
+        }
+    }
+
     #[inline(always)]
     fn expand_with_frontier(&mut self, graph: &mut impl StateGraph, id: u32, edges: &[Edge]) {
         let from = graph.trails()[id];
@@ -180,9 +203,7 @@ impl OpenSet<'_> {
                     continue;
                 }
                 let step = graph.follow(id, &from, edge);
-                let missing = graph.missing_gain(step.level);
-                let to_come = self.bound.frontier.bound(edge.head, missing, self.scaled);
-                let estimate = step.cost + to_come.max(self.scaled.bound(distance));
+                let estimate = step.cost + self.to_come(edge.head, graph.missing_gain(step.level));
                 useful[count % 4] = (edge, step, estimate);
                 count += usize::from((estimate <= self.limit) & graph.may_follow(id, edge));
             }
@@ -204,12 +225,15 @@ impl OpenSet<'_> {
         budget: &mut Budget<'_>,
     ) -> bool {
         let frontier = &mut self.bound.frontier;
-        while queued >= frontier.horizon() && frontier.horizon() <= self.limit && !budget.is_spent()
+        while !self.uses_table
+            && queued >= frontier.horizon()
+            && frontier.horizon() <= self.limit
+            && !budget.is_spent()
         {
             frontier.grow(self.view, self.scaled, self.limit, GROWTH + budget.spent() / 2, budget);
         }
         let label = graph.trails()[id];
-        let to_come = frontier.bound(label.node, graph.missing_gain(label.level), self.scaled);
+        let to_come = self.to_come(label.node, graph.missing_gain(label.level));
         let estimate = queued.max(label.cost + to_come);
         let is_due = (estimate, label.hops) <= (queued, hops);
         if !is_due && estimate <= self.limit && budget.spend(1) {

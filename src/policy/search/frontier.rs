@@ -24,7 +24,36 @@ pub(crate) trait Weights {
 }
 
 /// Gains are rounded up to this many grades, which caps the work and the memory at each node.
-const GRADES: usize = 64;
+pub(super) const GRADES: usize = 64;
+
+/// The grades of one search.
+#[derive(Clone, Copy)]
+pub(super) struct Grades {
+    /// The most gain that can be missing.
+    missing: u64,
+    /// 2⁶⁴ divided by the size of a grade.
+    per_grade: u64,
+}
+
+impl Grades {
+    #[inline]
+    pub(super) fn up_to(missing: u64) -> Self {
+        Self { missing, per_grade: (u64::MAX / missing.max(1)).saturating_mul(GRADES as u64 - 1) }
+    }
+
+    /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
+    /// sum of the grades.
+    #[inline]
+    pub(super) fn of(self, missing: u64) -> u32 {
+        ((u128::from(missing) * u128::from(self.per_grade) + u128::from(u64::MAX)) >> 64) as u32
+    }
+
+    /// A gain may be more than can be missing.
+    #[inline]
+    pub(super) fn of_gain(self, gain: u64) -> u32 {
+        self.of(gain.min(self.missing))
+    }
+}
 
 /// What is known of one node. A walk's total is its cost from here to the target, plus `approach`.
 struct Place {
@@ -62,10 +91,7 @@ pub(crate) struct Frontier {
     steps: Vec<Step>,
     /// Walks to extend, by least total, then highest grade, then place.
     open: Queue,
-    /// The most gain that can be missing.
-    missing: u64,
-    /// 2⁶⁴ divided by the size of a grade.
-    per_grade: u64,
+    grades: Grades,
     /// Every walk whose total is below this has been found.
     horizon: u64,
 }
@@ -87,8 +113,7 @@ impl Frontier {
             totals: vec![[0; GRADES]],
             steps: Vec::new(),
             open: Queue::new(),
-            missing: 0,
-            per_grade: 0,
+            grades: Grades::up_to(0),
             horizon: 0,
         }
     }
@@ -110,19 +135,11 @@ impl Frontier {
             self.place_of[place.node.index()] = 0;
         }
         self.steps.clear();
-        self.missing = missing;
-        self.per_grade = (u64::MAX / missing.max(1)).saturating_mul(GRADES as u64 - 1);
+        self.grades = Grades::up_to(missing);
         self.horizon = weights.bound(distance);
         self.open.reset(self.horizon, limit);
         let place = self.place(request.target, self.horizon);
         self.push(self.horizon, 0, place);
-    }
-
-    /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
-    /// sum of the grades.
-    #[inline]
-    fn grade(&self, gain: u64) -> u32 {
-        ((u128::from(gain) * u128::from(self.per_grade) + u128::from(u64::MAX)) >> 64) as u32
     }
 
     #[inline]
@@ -155,7 +172,7 @@ impl Frontier {
                 let step = Step {
                     detour: approach + weights.cost(edge) - own,
                     place: self.place(edge.tail, approach),
-                    grades: self.grade(weights.gain(edge).min(self.missing)),
+                    grades: self.grades.of_gain(weights.gain(edge)),
                 };
                 self.steps.push(step);
             }
@@ -172,7 +189,7 @@ impl Frontier {
         steps: u64,
         budget: &mut Budget<'_>,
     ) {
-        let (until, top) = (budget.spent().saturating_add(steps), self.grade(self.missing));
+        let (until, top) = (budget.spent().saturating_add(steps), self.grades.of_gain(u64::MAX));
         while let Some((total, tie)) = self.open.pop_any() {
             let (grade, at) = (!((tie >> 32) as u32), tie as u32 as usize);
             let place = &mut self.places[at];
@@ -217,7 +234,7 @@ impl Frontier {
     #[inline(always)]
     pub(crate) fn bound(&self, node: NodeId, missing: u64, weights: &impl Weights) -> u64 {
         let at = self.place_of[node.index()] as usize;
-        let enough = self.places[at].kept & (u64::MAX << self.grade(missing));
+        let enough = self.places[at].kept & (u64::MAX << self.grades.of(missing));
         let kept = self.totals[at][enough.trailing_zeros() as usize % GRADES];
         let total = std::hint::select_unpredictable(enough == 0, self.horizon, kept);
         let approach = match at {

@@ -11,6 +11,8 @@ pub(crate) struct Tau {
     numerator: u64,
     denominator: u64,
     top: u64,
+    /// ⌊τ⌋.
+    floor: u64,
     rounding: Rounding,
     /// The least cost of an edge that is not free.
     least_cost: u64,
@@ -28,6 +30,7 @@ impl Tau {
             numerator: numerator / common,
             denominator: denominator / common,
             top: numerator.div_ceil(denominator),
+            floor: numerator / denominator,
             rounding,
             least_cost: costs.filter(|&cost| cost > 0).min().unwrap_or(u64::MAX),
         }
@@ -42,7 +45,7 @@ impl Tau {
     pub(crate) fn cost_limit(self) -> u64 {
         match self.rounding {
             Rounding::Up => self.top,
-            Rounding::Down => self.numerator / self.denominator,
+            Rounding::Down => self.floor,
         }
     }
 
@@ -53,10 +56,10 @@ impl Tau {
         Scale::new(self.numerator, denominator, 2 * bound as u64, rounding)
     }
 
-    /// The cost that τ ÷ `bound` scales to 1, or a little more.
+    /// The amount that τ ÷ `bound` scales to 1, or a little more.
     #[inline]
-    fn cost_per_unit(self, bound: u128) -> u64 {
-        (bound as u64).div_ceil(self.numerator / self.denominator)
+    pub(crate) fn per_unit(self, bound: u128) -> u64 {
+        (bound as u64).div_ceil(self.floor)
     }
 }
 
@@ -84,7 +87,7 @@ impl<'a> Scaled<'a> {
             gains: tau.divided_by(demand, Rounding::Up),
             distances: costs,
             demand: demand as u64,
-            cost_per_unit: tau.cost_per_unit(max_cost),
+            cost_per_unit: tau.per_unit(max_cost),
             overrun: 0,
         };
         if tau.rounding == Rounding::Down {
@@ -101,7 +104,7 @@ impl<'a> Scaled<'a> {
                 0 => (Scale::new(0, 1, 0, Rounding::Down), u64::MAX),
                 n => {
                     let widened = max_cost + max_cost.div_ceil(n.into());
-                    (tau.divided_by(widened, Rounding::Down), tau.cost_per_unit(widened))
+                    (tau.divided_by(widened, Rounding::Down), tau.per_unit(widened))
                 }
             };
         // The radius covers what m edges lose, and the frontier's walks can have twice as many.
@@ -112,8 +115,15 @@ impl<'a> Scaled<'a> {
     /// to the scaled cost. Checking this first saves scaling most edges.
     #[inline(always)]
     pub(crate) fn reach(&self, room: u64) -> u64 {
+        self.span(room).min(self.view.radius)
+    }
+
+    /// Like [`reach`](Self::reach), without regard to the radius. It grows by an edge's cost or
+    /// more when `room` grows by the edge's scaled cost.
+    #[inline(always)]
+    pub(crate) fn span(&self, room: u64) -> u64 {
         // Rounding takes less than 2 off an estimate.
-        (room + 2).saturating_mul(self.cost_per_unit).min(self.view.radius)
+        (room + 2).saturating_mul(self.cost_per_unit)
     }
 
     /// A pool's scaled gain. What it has free beyond the demand is left out, as levels stop at T.

@@ -125,6 +125,21 @@ pub(crate) fn watch(
     scenario.run(&mut Watched(scenario.policy().unwrap(), look)).unwrap()
 }
 
+/// Runs `fptas`, and checks each of its decisions against the plain search.
+pub(crate) fn assert_agrees_with_plain(
+    yaml: &str,
+    overrides: &[&str],
+    rounding: &str,
+) -> slp_sim::Summary {
+    let written = format!("policy.rounding={rounding}");
+    let scenario = &Scenario::from_yaml(yaml, &[overrides, &[&written]].concat()).unwrap();
+    let mut plain = plain::Plain::new(scenario.network(), scenario.policy().unwrap().epsilon());
+    plain.rounds_down = rounding == "down";
+    watch(scenario, |request, view, decision| {
+        assert_eq!(decision, plain.decide(request, view).unwrap(), "{request:?}")
+    })
+}
+
 pub(crate) fn requests(yaml: &str, overrides: &[&str]) -> Vec<Request> {
     let mut requests = Vec::new();
     watch(&Scenario::from_yaml(yaml, overrides).unwrap(), |request, _, _| {
