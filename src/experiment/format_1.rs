@@ -36,6 +36,7 @@ struct OldCell {
     prefix: String,
     label: String,
     warmup: u64,
+    is_exact: bool,
     /// What keeps all its runs from being reused.
     flaw: Option<Flaw>,
 }
@@ -112,6 +113,7 @@ impl OldRuns {
                 prefix: format!("{old_point}-{old_policy}"),
                 label: plan.labels[policy].clone(),
                 warmup: corrections.warmup.total(),
+                is_exact: policies[policy].0["name"] == "exact",
                 flaw,
             }));
         }
@@ -140,11 +142,13 @@ impl OldRuns {
             && [Reason::Fragmented, Reason::Strict, Reason::Budget]
                 .iter()
                 .any(|&r| run.summary.totals.rejected_as(r) > 0);
+        // `exact` now settles most of the searches that used to spend its budget.
+        let gave_up = cell.is_exact && run.summary.totals.rejected_as(Reason::Budget) > 0;
         let flaw = match () {
             _ if is_copy => Some(Flaw::Copied),
             _ if !adds_up(&run) => Some(Flaw::Damaged),
             _ if run.summary.warmup != cell.warmup => Some(Flaw::Warmup),
-            _ => cell.flaw.or(hides_bandwidth.then_some(Flaw::Decisions)),
+            _ => cell.flaw.or((hides_bandwidth || gave_up).then_some(Flaw::Decisions)),
         };
         Ok(match flaw {
             Some(flaw) => Stored::Unusable(flaw, path),

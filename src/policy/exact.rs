@@ -1,7 +1,7 @@
 //! The cheapest feasible route by branch and bound, and the audit's question whether there is one.
 
 use super::search::{Book, Budget, DepthFirst, Next, Reading};
-use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, View};
+use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Settings, View};
 use crate::error::Result;
 use crate::model::{EdgeId, Network, Request};
 
@@ -9,8 +9,7 @@ pub(super) static KIND: Kind = Kind {
     name: "exact",
     parameters: &[&Bound::PARAMETER],
     budget: Some(DEPTH_FIRST_BUDGET),
-    // Since revision 2 a long search goes by states, and may end with another of several routes.
-    revision: |_| 2,
+    revision: Settings::depth_first_revision,
     build: |settings, network| Box::new(Exact::new(network, Bound::of(settings), settings.budget)),
 };
 

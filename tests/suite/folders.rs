@@ -182,6 +182,18 @@ fn a_folder_of_every_released_format_opens_whole() {
 }
 
 #[test]
+fn the_first_releases_runs_of_exact_are_reused_unless_they_spent_their_budget() {
+    let sandbox = stored("compare-1-exact");
+    let (stdout, stderr) = sandbox.exits(0, "compare o/scenario.yaml --out o");
+    assert_mentions(&(stdout + &stderr), &["found 2", "since been corrected"]);
+    sandbox.ok("compare o/scenario.yaml --out anew");
+    let [reused, anew] = ["o", "anew"].map(|folder| sandbox.rows(&format!("{folder}/runs.csv")));
+    for name in ["acceptance_rate", "mean_cost"] {
+        assert_eq!(column(&reused, name), column(&anew, name));
+    }
+}
+
+#[test]
 fn a_folder_of_format_1_is_extended_and_its_runs_are_checked() {
     let compare =
         "compare o/scenario.yaml --audit --set 'compare.policies=[exact, shortest, fptas]' --out";
