@@ -115,7 +115,6 @@ impl FrontierTable {
 
     /// One round over all steps, towards the source. Returns whether any detour fell.
     #[inline(never)]
-    #[expect(clippy::needless_range_loop, reason = "with `zip` the row is not kept in registers")]
     fn improve(&mut self) -> bool {
         let (table, mut changes) = (&mut self.table[..], 0);
         for at in (1..self.places.len()).rev() {
@@ -124,6 +123,7 @@ impl FrontierTable {
             let mut row = old;
             for step in &self.steps[self.places[at - 1].1..self.places[at].1] {
                 let onward = &table[step.onward as usize..][..GRADES];
+                // With `zip` the row is not kept in registers.
                 for grade in 0..GRADES {
                     row[grade] = row[grade].min(onward[grade].saturating_add(step.detour));
                 }
