@@ -175,7 +175,8 @@ impl Plan {
                 scenario.warmup_warning.map(|warning| self.at(point, warning));
             self.warmup_warnings.extend(scenario.warmup_warning.clone());
             self.warnings.extend(lint::warnings(&scenario, Load::of(&scenario, false)?.as_ref()));
-            let policy_revision = (scenario.settings.kind.revision)(&scenario.settings);
+            let policy_revision =
+                (scenario.settings.kind.revision)(&scenario.settings, &scenario.network);
             let network = scenario.network.blueprint().former.differs();
             self.corrections.push(Corrections {
                 warmup: scenario.warmup,

@@ -30,7 +30,7 @@ pub(crate) static KIND: Kind = Kind {
     name: "fptas",
     parameters: &[&EPSILON, &ROUNDING, &Bound::PARAMETER],
     budget: Some(BEST_FIRST_BUDGET),
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, network| {
         let tau = Tau::new(network, settings.epsilon(), rounding(settings));
         Box::new(Fptas::new(network, tau, Bound::of(settings), settings.budget))

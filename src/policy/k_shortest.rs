@@ -15,7 +15,7 @@ pub(super) static SHORTEST: Kind = Kind {
     name: "shortest",
     parameters: &[],
     budget: Some(BEST_FIRST_BUDGET),
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, network| Box::new(KShortest::shortest(network, settings.budget)),
 };
 
@@ -23,7 +23,7 @@ pub(super) static KIND: Kind = Kind {
     name: "k-shortest",
     parameters: &[&K, &FIXED],
     budget: Some(BEST_FIRST_BUDGET),
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, network| {
         let search = KShortest::new(network, settings.value(&K) as usize, settings.budget);
         match settings.value(&FIXED) {

@@ -16,7 +16,7 @@ pub(super) static KIND: Kind = Kind {
     name: "least-loaded",
     parameters: &[],
     budget: Some(BEST_FIRST_BUDGET),
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, network| {
         let (budget, legs) = (settings.budget, Legs::new(network));
         Box::new(LeastLoaded { budget, legs, placement: Vec::new() })

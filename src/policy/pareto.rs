@@ -13,7 +13,7 @@ pub(super) static KIND: Kind = Kind {
     name: "pareto",
     parameters: &[&LABELS],
     budget: Some(BEST_FIRST_BUDGET),
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, network| {
         Box::new(Pareto::new(network, settings.value(&LABELS) as usize, settings.budget))
     },

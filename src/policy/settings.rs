@@ -27,7 +27,7 @@ pub(crate) struct Kind {
     /// The default number of steps for one search, if it searches.
     pub(crate) budget: Option<u64>,
     /// Raise it when the policy's decisions change, so that `compare` redoes its stored runs.
-    pub(crate) revision: fn(&Settings) -> u32,
+    pub(crate) revision: fn(&Settings, &Network) -> u32,
     pub(crate) build: fn(&Settings, &Network) -> Box<dyn Algorithm>,
 }
 
@@ -116,7 +116,7 @@ impl Settings {
 
     /// The revision of a policy that searches depth first. Since revision 2 a long search for whole
     /// functions goes by states, and may end with another of several routes.
-    pub(super) fn depth_first_revision(&self) -> u32 {
+    pub(super) fn depth_first_revision(&self, _: &Network) -> u32 {
         1 + u32::from(self.allocation == Allocation::Whole)
     }
 

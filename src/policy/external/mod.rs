@@ -16,7 +16,7 @@ pub(crate) static KIND: Kind = Kind {
     name: "external",
     parameters: &[],
     budget: None,
-    revision: |_| 1,
+    revision: |_, _| 1,
     build: |settings, _| {
         Box::new(External { program: settings.program.clone(), ..External::default() })
     },
