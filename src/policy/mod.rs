@@ -12,11 +12,13 @@ mod least_loaded;
 mod pareto;
 mod priced;
 mod prices;
+mod quote;
 pub(crate) mod remedies;
 mod room;
 pub(crate) mod search;
 pub(crate) mod settings;
 pub(crate) mod shortage;
+mod stock;
 mod view;
 mod waypoints;
 

@@ -27,6 +27,11 @@ impl Room {
         Self { pool, left }
     }
 
+    /// Adds to what is left of each resource.
+    pub(crate) fn widen(&mut self, more: &[u64; limits::RESOURCES]) {
+        self.left.iter_mut().zip(more).for_each(|(left, more)| *left = left.saturating_add(*more));
+    }
+
     /// What is left of the resource with this number.
     pub(crate) fn left(&self, resource: usize) -> u64 {
         self.left[resource]

@@ -36,7 +36,7 @@ pub(crate) fn is_closed(edge: EdgeId, route: &[EdgeId], view: &View<'_>) -> bool
     !view.is_open(edge) || view.excludes(edge).is_some_and(|reverse| route.contains(&reverse))
 }
 
-fn scarcest_resource(pool: PoolId, request: &Request, view: &View<'_>) -> usize {
+pub(super) fn scarcest_resource(pool: PoolId, request: &Request, view: &View<'_>) -> usize {
     let supply = |&resource: &usize| {
         let need: Resource = request.pieces().map(|piece| piece.need_of(resource)).sum();
         let is_relevant =

@@ -114,6 +114,12 @@ impl<'a> View<'a> {
         &self.further_free[self.network.further_range(pool)]
     }
 
+    /// Whether the request needs bandwidth, and any link has a limit on it.
+    #[inline]
+    pub(crate) fn limits_bandwidth(&self) -> bool {
+        self.wanted > 0 && !self.spare.is_empty()
+    }
+
     /// What a route uses up by following an edge. Two edges that exclude each other have the same.
     #[inline]
     pub(crate) fn use_of(&self, edge: EdgeId) -> EdgeId {

@@ -57,6 +57,10 @@ impl<'a> Budget<'a> {
         Self::of(self.limit.saturating_sub(self.spent), self.interrupt)
     }
 
+    pub(crate) fn at_most(self, steps: u64) -> Self {
+        Self::of(self.limit.min(steps), self.interrupt)
+    }
+
     /// The decision of a search that has ended with this route, or with none.
     pub(crate) fn conclude<'r>(&self, route: Option<&'r [EdgeId]>) -> Decision<'r> {
         match route {

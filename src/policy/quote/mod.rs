@@ -1,0 +1,181 @@
+//! The route, and the draw on its pools, that cost a request least at given prices.
+
+mod bypass;
+mod draws;
+mod runs;
+
+pub(super) use self::bypass::Bypass;
+pub(super) use self::draws::Draws;
+use super::search::{Budget, DepthFirst, Found, Next};
+use super::stock::{PriceList, Stock};
+use super::{Bound, Decision, View};
+use crate::model::{EdgeId, Network, PoolId, Request, Resource, RouteCheck};
+
+/// How long the search for a choice of routes may take to find its first.
+const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;
+
+/// The cheapest route so far.
+struct Best {
+    price: Option<f64>,
+    edges: Vec<EdgeId>,
+    takes: Vec<(PoolId, Resource)>,
+    placement: Vec<PoolId>,
+    draws: Draws,
+}
+
+impl Best {
+    fn consider(&mut self, route: Found<'_>, view: &View<'_>, prices: &mut impl PriceList) {
+        let (links, least) = (price_of_links(route.edges, view, prices), self.price);
+        let is_less = |price: f64| least.is_none_or(|least| price < least);
+        if is_less(links)
+            && let Some(draw) = self.draws.cheapest(route.pools, None, view, prices)
+            && is_less(links + draw)
+        {
+            self.price = Some(links + draw);
+            route.edges.clone_into(&mut self.edges);
+            std::mem::swap(&mut self.takes, &mut self.draws.takes);
+            std::mem::swap(&mut self.placement, &mut self.draws.placement);
+        }
+    }
+}
+
+/// Prices the routes of one request after another, and keeps the cheapest.
+pub(super) struct Quotes {
+    best: Best,
+    check: RouteCheck,
+    pub(super) bypass: Bypass,
+    pub(super) search: DepthFirst,
+}
+
+impl Quotes {
+    pub(super) fn new(network: &Network) -> Self {
+        let (edges, takes, placement) = Default::default();
+        Self {
+            best: Best { price: None, edges, takes, placement, draws: Draws::new(network) },
+            check: RouteCheck::new(network),
+            bypass: Bypass::new(network),
+            search: DepthFirst::new(network, Bound::Auto),
+        }
+    }
+
+    #[inline]
+    pub(super) fn start(&mut self, request: &Request, view: &View<'_>) {
+        self.best.price = None;
+        self.best.draws.start(request, view);
+    }
+
+    /// The price of the cheapest route so far.
+    #[inline]
+    pub(super) fn least(&self) -> Option<f64> {
+        self.best.price
+    }
+
+    /// Keeps an open route within the bound, if the request fits on it for less.
+    #[inline]
+    pub(super) fn consider(
+        &mut self,
+        edges: &[EdgeId],
+        request: &Request,
+        view: &View<'_>,
+        prices: &mut impl PriceList,
+    ) {
+        if self.check.follow(view.network, request, edges).is_ok() {
+            self.best.consider(Found { edges, pools: &self.check.pools }, view, prices);
+        }
+    }
+
+    /// Considers the route with the cheapest bandwidth, and those that a depth-first search meets
+    /// in `examine` steps after its first. If there are none, it goes on as [`find_any`](Self::find_any).
+    pub(super) fn shop_around(
+        &mut self,
+        examine: u64,
+        request: &Request,
+        view: &View<'_>,
+        prices: &mut impl PriceList,
+        budget: &mut Budget<'_>,
+    ) {
+        let Self { best, bypass, search, .. } = self;
+        if view.limits_bandwidth()
+            && let Some(route) = bypass.find(request, view, prices)
+        {
+            best.consider(route, view, prices);
+        }
+        let mut short = budget.rest().at_most(STEPS_FOR_A_FIRST_ROUTE.saturating_add(examine));
+        search.explore(request, view, &mut short, |route| {
+            best.consider(route, view, prices);
+            Next::Any(examine)
+        });
+        if best.price.is_none() && short.is_spent() {
+            self.find_any(request, view, prices, budget);
+        }
+    }
+
+    /// Considers one feasible route, if the search of `exact` finds any.
+    pub(super) fn find_any(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        prices: &mut impl PriceList,
+        budget: &mut Budget<'_>,
+    ) {
+        let Self { best, check, search, .. } = self;
+        search.find(request, view, budget, |edges| {
+            if check.follow(view.network, request, edges).is_ok() {
+                best.consider(Found { edges, pools: &check.pools }, view, prices);
+            }
+            Next::Nothing
+        });
+    }
+
+    /// The cheapest route, with all the pools that it touches.
+    pub(super) fn route(&mut self, request: &Request, network: &Network) -> Option<Found<'_>> {
+        self.best.price?;
+        self.check.follow(network, request, &self.best.edges).ok()?;
+        Some(Found { edges: &self.best.edges, pools: &self.check.pools })
+    }
+
+    /// The decision that admits the request on the cheapest route, or says why there is none.
+    #[inline]
+    pub(super) fn decision(&self, budget: &Budget<'_>) -> Decision<'_> {
+        let Best { price, edges, takes, placement, .. } = &self.best;
+        match price {
+            Some(_) if !placement.is_empty() => Decision::Place(edges, placement),
+            Some(_) if !takes.is_empty() => Decision::Allocate(edges, takes),
+            _ => budget.conclude(price.map(|_| &edges[..])),
+        }
+    }
+
+    /// Shows `take` each stock that the cheapest route draws on, with the amount.
+    #[inline]
+    pub(super) fn for_each_take(&self, view: &View<'_>, mut take: impl FnMut(Stock, u128)) {
+        let Best { edges, takes, placement, draws, .. } = &self.best;
+        for &(pool, amount) in takes {
+            take(Stock::Pool(pool, 0), amount.0);
+        }
+        let mut pieces = &draws.pieces[..];
+        for run in placement.chunk_by(|a, b| a == b) {
+            let functions = pieces.split_off(..run.len()).unwrap_or_default();
+            for (resource, stock) in Stock::of_pool(run[0], view.network).enumerate() {
+                take(stock, functions.iter().map(|function| function.need_of(resource).0).sum());
+            }
+        }
+        if view.limits_bandwidth() {
+            let links = edges.iter().filter_map(|&edge| Stock::of_edge(edge, view.network));
+            links.for_each(|link| take(link, view.wanted.into()));
+        }
+    }
+}
+
+/// What the request's bandwidth costs on these edges.
+#[inline]
+pub(super) fn price_of_links(
+    edges: &[EdgeId],
+    view: &View<'_>,
+    prices: &mut impl PriceList,
+) -> f64 {
+    if !view.limits_bandwidth() {
+        return 0.0;
+    }
+    let each = edges.iter().map(|&edge| prices.of_edge(edge, view.network));
+    view.wanted as f64 * each.sum::<f64>()
+}
