@@ -1,10 +1,12 @@
 //! Routes and allocations that spare the pools which are most in demand.
 
+mod several_kinds;
+
+use self::several_kinds::SeveralKinds;
 use super::prices::Prices;
 use super::search::{Budget, DepthFirst, Need, Next};
-use super::{
-    Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Settings, Values, View,
-};
+use super::stock::Stock;
+use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
 use crate::error::Result;
 use crate::model::{EdgeId, Network, PoolId, Request, Resource};
 
@@ -12,9 +14,17 @@ pub(super) static KIND: Kind = Kind {
     name: "priced",
     parameters: &[&EXAMINE],
     budget: Some(DEPTH_FIRST_BUDGET),
-    revision: Settings::depth_first_revision,
+    // Since revision 3 every stock has a price.
+    revision: |settings, network| match has_several_kinds(network) {
+        true => 3,
+        false => settings.depth_first_revision(network),
+    },
     build: |settings, network| {
-        Box::new(Priced::new(network, settings.value(&EXAMINE), settings.budget))
+        let (examine, budget) = (settings.value(&EXAMINE), settings.budget);
+        match has_several_kinds(network) {
+            true => Box::new(SeveralKinds::new(network, examine, budget)),
+            false => Box::new(Priced::new(network, examine, budget)),
+        }
     },
 };
 
@@ -30,6 +40,11 @@ const BLAME_STEPS: u64 = 200;
 /// How long it looks for a choice of routes for whole functions before it takes the cheapest.
 const STEPS_BEFORE_SETTLING: u64 = 10_000;
 
+fn has_several_kinds(network: &Network) -> bool {
+    network.further_count() > 0 || !network.bandwidths().is_empty()
+}
+
+/// The policy where there is one resource, and no link has a limit. Its sums are whole numbers.
 struct Priced {
     examine: u64,
     budget: u64,
@@ -68,7 +83,9 @@ impl Priced {
             }
             Next::Any(BLAME_STEPS)
         });
-        self.blamed.drain(..).for_each(|pool| self.prices.blame(pool));
+        self.blamed
+            .drain(..)
+            .for_each(|pool| self.prices.blame(Stock::Pool(pool, 0), view.network));
     }
 }
 
@@ -79,7 +96,8 @@ impl Algorithm for Priced {
         let (mut budget, mut least) = (Budget::new(self.budget, view), None);
         self.search.explore(request, view, &mut budget, |route| {
             self.offers.clear();
-            self.offers.extend(route.pools.iter().map(|&pool| (self.prices.of(pool), pool)));
+            let price = |pool| self.prices.of(Stock::Pool(pool, 0), view.network);
+            self.offers.extend(route.pools.iter().map(|&pool| (price(pool), pool)));
             if !view.whole {
                 self.offers.sort_by_key(|offer| offer.0);
             }

@@ -9,7 +9,9 @@ use crate::support::{Sandbox, assert_agrees_with_plain, awkward, project, seeded
 
 fn edges(decision: Decision<'_>) -> Option<&[EdgeId]> {
     match decision {
-        Decision::Route(edges) | Decision::Allocate(edges, _) => Some(edges),
+        Decision::Route(edges) | Decision::Allocate(edges, _) | Decision::Place(edges, _) => {
+            Some(edges)
+        }
         Decision::Refuse => None,
         other => panic!("{other:?}"),
     }
