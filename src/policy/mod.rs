@@ -16,6 +16,7 @@ mod quote;
 pub(crate) mod remedies;
 mod room;
 pub(crate) mod search;
+mod selective;
 pub(crate) mod settings;
 pub(crate) mod shortage;
 mod stock;
@@ -43,6 +44,7 @@ pub(crate) static KINDS: &[&Kind] = &[
     &k_shortest::SHORTEST,
     &k_shortest::KIND,
     &priced::KIND,
+    &selective::KIND,
     &least_loaded::KIND,
     &external::KIND,
 ];

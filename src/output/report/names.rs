@@ -46,6 +46,7 @@ fn phrase(key: &str) -> String {
         "policy.budget" => "search budget",
         "policy.examine" => "steps spent on improving a route",
         "policy.fixed" => "fixed routes",
+        "policy.hide_holding_time" => "holding time hidden",
         "workload.bandwidth" => "bandwidth demanded",
         "workload.size" => "size of a chain",
         "network.generate.seed" | "network.import.seed" => "seed of the network",

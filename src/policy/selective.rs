@@ -1,0 +1,137 @@
+//! Admission control: a request takes the route that will cost later ones least, and is declined if
+//! even that is more than it earns. `docs/admission.md` gives the reasons behind the prices.
+
+mod costs;
+mod holding;
+mod near_misses;
+mod shopping;
+mod tolls;
+mod tour;
+
+use self::costs::ImpliedCosts;
+use self::holding::{Holding, Stay};
+use self::near_misses::NearMisses;
+use self::shopping::Shopping;
+use self::tolls::{Discounts, Tolls};
+use super::quote::Quotes;
+use super::search::{Budget, Next};
+use super::{Algorithm, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
+use crate::error::Result;
+use crate::model::{Network, Request};
+
+pub(super) static KIND: Kind = Kind {
+    name: "selective",
+    parameters: &[&HIDE_HOLDING_TIME],
+    budget: Some(DEPTH_FIRST_BUDGET),
+    revision: |_, _| 1,
+    build: |settings, network| {
+        let holding = Holding::new(settings.value(&HIDE_HOLDING_TIME) != 0);
+        Box::new(Selective::new(network, holding, settings.budget))
+    },
+};
+
+const HIDE_HOLDING_TIME: Parameter = Parameter {
+    key: "hide_holding_time",
+    help: "selective: judge a request by the mean holding time of its class, and not by its own. Default: false.",
+    values: Values::Flag,
+    default: 0,
+};
+
+/// The steps spent on finding a cheaper route after the first, and on near misses after the first.
+const STEPS_FOR_CHEAPER: u64 = 1000;
+const STEPS_FOR_NEAR_MISSES: u64 = 200;
+/// The most steps spent on near misses in all.
+const NEAR_MISS_BUDGET: u64 = 2000;
+
+struct Selective {
+    budget: u64,
+    holding: Holding,
+    costs: ImpliedCosts,
+    discounts: Discounts,
+    /// The last request's id and stay. It learns from a request once, however often it is asked.
+    last: (u64, Stay),
+    quotes: Quotes,
+    shopping: Option<Shopping>,
+    near_misses: NearMisses,
+}
+
+impl Selective {
+    fn new(network: &Network, holding: Holding, budget: u64) -> Self {
+        Self {
+            budget,
+            holding,
+            costs: ImpliedCosts::new(network),
+            discounts: Discounts::new(network),
+            last: (0, Stay::default()),
+            quotes: Quotes::new(network),
+            shopping: Shopping::new(network),
+            near_misses: NearMisses::new(network),
+        }
+    }
+}
+
+impl Algorithm for Selective {
+    fn decide(&mut self, request: &Request, view: &View<'_>) -> Result<Decision<'_>> {
+        if request.is_delayed_too_long() {
+            return Ok(Decision::Refuse);
+        }
+        let Self { holding, costs, discounts, last, quotes, shopping, near_misses, .. } = self;
+        let is_new = last.0 != request.id;
+        if is_new {
+            costs.observe(request.arrival, view);
+            *last = (request.id, holding.of(request));
+        }
+        let tolls = &mut Tolls::new(request, view, last.1, costs, discounts);
+        let mut shopping = shopping.as_mut().filter(|_| Shopping::serves(request, view));
+
+        let budget = &mut Budget::new(self.budget, view);
+        quotes.start(request, view);
+        if let Some(shopping) = &mut shopping {
+            if shopping.start(tolls) {
+                match shopping.cheapest(tolls, self.budget) {
+                    Some(edges) => quotes.consider(edges, request, view, tolls),
+                    None => quotes.find_any(request, view, tolls, budget),
+                }
+            }
+        } else {
+            quotes.shop_around(STEPS_FOR_CHEAPER, request, view, tolls, budget);
+        }
+        let is_admitted = quotes.least().map(|price| tolls.agree(price));
+
+        if is_new {
+            match shopping {
+                Some(shopping) => shopping.charge_tenants(tolls),
+                None => charge_for_near_misses(near_misses, quotes, tolls),
+            }
+            if is_admitted == Some(true) {
+                holding.admit(request);
+                quotes.for_each_take(view, |stock, amount| tolls.take(stock, amount));
+            }
+        }
+        Ok(if is_admitted == Some(false) { Decision::Decline } else { quotes.decision(budget) })
+    }
+}
+
+/// Weighs the chosen route, and some that the idle network would offer.
+fn charge_for_near_misses(
+    near_misses: &mut NearMisses,
+    quotes: &mut Quotes,
+    tolls: &mut Tolls<'_>,
+) {
+    let (request, view) = (tolls.request, tolls.view);
+    near_misses.start(tolls);
+    if let Some(route) = quotes.route(request, view.network) {
+        near_misses.weigh(route, tolls);
+    }
+    if view.limits_bandwidth()
+        && let Some(route) = quotes.bypass.find(request, &View { wanted: 0, ..*view }, tolls)
+    {
+        near_misses.weigh(route, tolls);
+    }
+    let idle = View { wanted: 0, ..view.with_idle_pools() };
+    quotes.search.explore(request, &idle, &mut Budget::new(NEAR_MISS_BUDGET, view), |route| {
+        near_misses.weigh(route, tolls);
+        Next::Any(STEPS_FOR_NEAR_MISSES)
+    });
+    near_misses.charge_tenants(tolls);
+}

@@ -1,0 +1,238 @@
+//! The implied cost of each stock: the surplus that later requests lose for each unit of it that is
+//! held for a unit of time.
+//!
+//! A loss is smaller where prices are higher. So that prices do not overshoot, each estimate adds
+//! what the loser would have paid to both its sides, which is a step of Newton's method.
+
+use crate::limits;
+use crate::model::{Network, Time, to_float};
+use crate::policy::View;
+use crate::policy::stock::Stock;
+
+/// How many arrivals the level of all prices and the mean utilisations look back on.
+const SHORT_MEMORY: f64 = 2000.0;
+/// The same for how stocks differ, which needs more evidence the more of them there are.
+const LONG_MEMORY: f64 = 50_000.0;
+const LONG_MEMORY_PER_STOCK: f64 = 300.0;
+/// Prices are reviewed so often that each arrival pays for this many stocks, but at least so often.
+const STOCKS_REVIEWED_PER_ARRIVAL: usize = 2;
+const MOST_ARRIVALS_BETWEEN_REVIEWS: usize = 1024;
+/// Every stock starts with so many typical losses, so that no price rests on a few rare events.
+const PRIOR_LOSSES: f64 = 3.0;
+/// Until any loss is seen, this price lets requests spread over the emptiest stocks.
+const NOMINAL_PRICE: f64 = 1e-60;
+/// It keeps a discount from reaching 0.
+const LEAST_UTILISATION: f64 = 0.001;
+
+/// What the tenants of one stock have cost one request, each counted once.
+pub(super) struct Loss {
+    pub(super) surplus: f64,
+    /// The amount times the duration that it would have taken of the stock, after its discount.
+    pub(super) displaced: f64,
+    /// If it was rejected: what it would have paid to all stocks.
+    pub(super) unpaid: f64,
+}
+
+/// What is known of one stock. Older evidence counts for less.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    losses: Losses,
+    displaced: f64,
+    /// The amount held, over time.
+    held: f64,
+    /// The amounts times the durations that requests took, before and after their discounts.
+    sold: f64,
+    sold_at_discount: f64,
+    taken: f64,
+    taken_squared: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Losses {
+    sum: f64,
+    squares: f64,
+}
+
+impl Evidence {
+    fn fade(&mut self, kept: f64) {
+        let Self { losses, displaced, held, sold, sold_at_discount, taken, taken_squared } = self;
+        let sums = [&mut losses.sum, displaced, held, sold, sold_at_discount, taken, taken_squared];
+        sums.into_iter().for_each(|sum| *sum *= kept);
+        losses.squares *= kept * kept;
+    }
+
+    fn mean_discount(&self) -> f64 {
+        if self.sold_at_discount > 0.0 { self.sold_at_discount / self.sold } else { 1.0 }
+    }
+
+    /// What the losses are spread over.
+    fn exposure(&self) -> f64 {
+        self.held * self.mean_discount() + self.displaced
+    }
+}
+
+/// One stock's terms until the next review.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Terms {
+    /// The price for a request that may leave nothing of it.
+    pub(super) when_full: f64,
+    pub(super) log_utilisation: f64,
+    pub(super) mean_free: f64,
+    /// The take that a held unit belongs to, on average; 0 if nothing was ever taken.
+    pub(super) typical_take: f64,
+    utilisation: f64,
+}
+
+/// What all tenants together have lately cost others in a unit of time. Every price is scaled so
+/// that they pay just that, which lets prices follow a changing load.
+#[derive(Default)]
+struct Level {
+    rent: f64,
+    loss: f64,
+    time: f64,
+}
+
+pub(super) struct ImpliedCosts {
+    stocks: Vec<Stock>,
+    evidence: Vec<Evidence>,
+    terms: Vec<Terms>,
+    level: Level,
+    arrivals: usize,
+    arrivals_between_reviews: usize,
+    next_review: usize,
+    reviewed_at: Option<Time>,
+}
+
+impl ImpliedCosts {
+    pub(super) fn new(network: &Network) -> Self {
+        let (stocks, count) = (Vec::from_iter(Stock::all(network)), Stock::count(network));
+        let between = stocks.len().div_ceil(STOCKS_REVIEWED_PER_ARRIVAL);
+        Self {
+            stocks,
+            evidence: vec![Evidence::default(); count],
+            terms: vec![Terms::default(); count],
+            level: Level::default(),
+            arrivals: 0,
+            arrivals_between_reviews: between.clamp(1, MOST_ARRIVALS_BETWEEN_REVIEWS),
+            next_review: 0,
+            reviewed_at: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn terms(&self, stock: Stock, network: &Network) -> &Terms {
+        &self.terms[stock.index(network)]
+    }
+
+    /// Whether no loss stands behind the prices, so that they are no reason to decline.
+    #[inline]
+    pub(super) fn are_nominal(&self) -> bool {
+        self.level.rent == 0.0
+    }
+
+    /// Call it once for each arrival.
+    #[inline]
+    pub(super) fn observe(&mut self, now: Time, view: &View<'_>) {
+        if self.arrivals == self.next_review {
+            self.next_review += self.arrivals_between_reviews;
+            let elapsed = now - self.reviewed_at.replace(now).unwrap_or(now);
+            self.measure(elapsed.to_f64(), view);
+            self.set_prices(view.network);
+        }
+        self.arrivals += 1;
+    }
+
+    pub(super) fn note_loss(&mut self, stock: Stock, loss: Loss, network: &Network) {
+        let index = stock.index(network);
+        let gross = loss.surplus + loss.displaced * self.terms[index].when_full;
+        let evidence = &mut self.evidence[index];
+        evidence.losses.sum += gross;
+        evidence.losses.squares += gross * gross;
+        evidence.displaced += loss.displaced;
+        self.level.loss += loss.surplus;
+        if !self.are_nominal() {
+            self.level.loss += loss.unpaid;
+            self.level.time += loss.unpaid / self.level.rent;
+        }
+    }
+
+    #[inline]
+    pub(super) fn note_take(
+        &mut self,
+        stock: Stock,
+        amount: f64,
+        duration: f64,
+        discount: f64,
+        network: &Network,
+    ) {
+        let evidence = &mut self.evidence[stock.index(network)];
+        evidence.sold += amount * duration;
+        evidence.sold_at_discount += amount * duration * discount;
+        evidence.taken += amount;
+        evidence.taken_squared += amount * amount;
+    }
+
+    /// The share of its weight that evidence keeps at a review. A young run forgets its start sooner.
+    fn kept(&self, memory: f64) -> f64 {
+        let memory = memory.min(self.arrivals as f64 / 2.0);
+        memory / (memory + self.arrivals_between_reviews as f64)
+    }
+
+    /// Takes what is held now to have been held since the last review.
+    fn measure(&mut self, elapsed: f64, view: &View<'_>) {
+        let long = self.kept(LONG_MEMORY.max(LONG_MEMORY_PER_STOCK * self.stocks.len() as f64));
+        let short = self.kept(SHORT_MEMORY);
+        for stock in &self.stocks {
+            let index = stock.index(view.network);
+            let (evidence, terms) = (&mut self.evidence[index], &mut self.terms[index]);
+            let [held, capacity] = [stock.held(view), stock.capacity(view.network)].map(to_float);
+            evidence.held += held * elapsed;
+            let utilisation = short * terms.utilisation + (1.0 - short) * held / capacity;
+            terms.utilisation = utilisation.max(LEAST_UTILISATION);
+            terms.log_utilisation = libm::log(terms.utilisation);
+            terms.mean_free = capacity * (1.0 - terms.utilisation);
+            if evidence.taken > 0.0 {
+                terms.typical_take = evidence.taken_squared / evidence.taken;
+            }
+            evidence.fade(long);
+        }
+        let Level { rent, loss, time } = &mut self.level;
+        (*loss, *time) = (short * *loss, short * (*time + elapsed));
+        // Without a floor, a long calm would take prices down to numbers that cannot be divided by.
+        *rent = Some(*loss / *time)
+            .filter(|rent| rent.is_finite() && *rent > NOMINAL_PRICE)
+            .unwrap_or(0.0);
+    }
+
+    fn set_prices(&mut self, network: &Network) {
+        let mut kinds = [(Losses::default(), 0.0); limits::RESOURCES + 1];
+        for stock in &self.stocks {
+            let (evidence, (losses, exposure)) =
+                (&self.evidence[stock.index(network)], &mut kinds[stock.kind()]);
+            losses.sum += evidence.losses.sum;
+            losses.squares += evidence.losses.squares;
+            *exposure += evidence.exposure();
+        }
+        // The prior losses are at the mean price of the kind, times the stock's utilisation.
+        let priors = kinds.map(|(losses, exposure)| {
+            let loss = PRIOR_LOSSES * losses.squares / losses.sum;
+            (losses.squares.is_normal() && exposure.is_normal())
+                .then(|| (loss, exposure * (loss / losses.sum)))
+        });
+        let mut rent = 0.0;
+        for stock in &self.stocks {
+            let index = stock.index(network);
+            let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
+            terms.when_full = priors[stock.kind()].map_or(0.0, |(loss, exposure)| {
+                (evidence.losses.sum + loss * terms.utilisation) / (evidence.exposure() + exposure)
+            });
+            let held = to_float(stock.capacity(network)) * terms.utilisation;
+            rent += terms.when_full * held * evidence.mean_discount();
+        }
+        let scale = if rent > 0.0 { self.level.rent / rent } else { 0.0 };
+        for stock in &self.stocks {
+            let terms = &mut self.terms[stock.index(network)];
+            terms.when_full = scale * terms.when_full + NOMINAL_PRICE * terms.utilisation;
+        }
+    }
+}

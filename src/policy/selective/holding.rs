@@ -1,0 +1,103 @@
+//! How long `selective` takes a request to stay.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Request, Time};
+
+/// How long a pool remembers its state, in mean holding times. Departures alone would make it 1,
+/// and in a busy pool arrivals are as frequent as they are.
+const POOL_MEMORY: f64 = 0.5;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stay {
+    pub(super) length: f64,
+    /// The share of it for which a pool stays about as full as the request finds it.
+    pub(super) present_share: f64,
+}
+
+/// The admitted requests of one class.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    in_service: f64,
+    departures: f64,
+    /// The time that they have spent in service, together, up to `counted_until`.
+    served: f64,
+    counted_until: Time,
+}
+
+impl Class {
+    fn pass_time(&mut self, until: Time) {
+        self.served += self.in_service * (until - self.counted_until).to_f64();
+        self.counted_until = until;
+    }
+}
+
+pub(super) enum Holding {
+    Known { start: Option<Time>, total: f64, count: f64 },
+    Hidden(Observed),
+}
+
+/// What departures have shown. A holding time is not used before it has run out.
+#[derive(Default)]
+pub(super) struct Observed {
+    classes: Vec<Class>,
+    due: BinaryHeap<Reverse<(Time, usize)>>,
+}
+
+impl Holding {
+    pub(super) fn new(is_hidden: bool) -> Self {
+        match is_hidden {
+            true => Self::Hidden(Observed::default()),
+            false => Self::Known { start: None, total: 0.0, count: 0.0 },
+        }
+    }
+
+    /// Call it once for each arrival.
+    #[inline]
+    pub(super) fn of(&mut self, request: &Request) -> Stay {
+        match self {
+            Self::Hidden(observed) => {
+                Stay { length: observed.mean_for(request), present_share: 1.0 }
+            }
+            Self::Known { start, total, count } => {
+                // One that never departs is taken to stay for as long again as the run has lasted.
+                let elapsed = request.arrival - *start.get_or_insert(request.arrival);
+                let length =
+                    if request.holding == Time::FOREVER { elapsed } else { request.holding };
+                let length = length.to_f64();
+                (*total, *count) = (*total + length, *count + 1.0);
+                let lapses = length / (POOL_MEMORY * *total / *count);
+                let present_share = if lapses > 0.0 { -libm::expm1(-lapses) / lapses } else { 1.0 };
+                Stay { length, present_share }
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn admit(&mut self, request: &Request) {
+        if let Self::Hidden(Observed { classes, due }) = self {
+            classes[request.class].in_service += 1.0;
+            due.push(Reverse((request.arrival + request.holding, request.class)));
+        }
+    }
+}
+
+impl Observed {
+    /// The time served for each departure, which counts those still in service too. While few have
+    /// left, it is the time served for each request in service, so a class is not shut out by a guess.
+    fn mean_for(&mut self, request: &Request) -> f64 {
+        while let Some(&Reverse((time, class))) = self.due.peek()
+            && time <= request.arrival
+        {
+            self.due.pop();
+            let class = &mut self.classes[class];
+            class.pass_time(time);
+            (class.in_service, class.departures) = (class.in_service - 1.0, class.departures + 1.0);
+        }
+        self.classes.resize(self.classes.len().max(request.class + 1), Class::default());
+        let class = &mut self.classes[request.class];
+        class.pass_time(request.arrival);
+        class.served / class.departures.max(class.in_service).max(1.0)
+    }
+}
