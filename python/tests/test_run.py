@@ -9,7 +9,8 @@ import pytest
 import slp_sim
 from support import CHAINS, GRID, SHORT, as_exact, command, flags, line, python, without
 
-BUILT_IN = ["fptas", "exact", "pareto", "shortest", "k-shortest", "least-loaded", "priced"]
+BASELINES = ["shortest", "k-shortest", "least-loaded"]
+BUILT_IN = ["fptas", "exact", "pareto", *BASELINES, "priced", "selective"]
 
 
 @pytest.mark.parametrize(("scenario", "policy"), [(GRID, "fptas"), (CHAINS, "priced")])

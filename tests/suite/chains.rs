@@ -26,7 +26,7 @@ fn a_function_is_split_unless_it_must_stay_whole() {
     let sandbox = triangle("1,1,a,c,2,nat>firewall,,\n");
     let placement = |flags| column(&sandbox.decisions(flags), "placement").remove(0);
     assert_eq!(placement(""), "nat@node:a=4>firewall@node:a=1>firewall@node:c=8");
-    for policy in ["exact", "pareto", "k-shortest", "priced"] {
+    for policy in ["exact", "pareto", "k-shortest", "priced", "selective"] {
         let rows = sandbox.decisions(&format!("--set policy.allocation=whole --policy {policy}"));
         assert_eq!(rows[0]["placement"], "nat@node:a=4>firewall@node:b=9", "{policy}");
     }
@@ -52,7 +52,7 @@ fn every_policy_goes_round_a_full_edge_and_blames_bandwidth_only_when_it_is_the_
     let sandbox = triangle(
         "1,9,a,c,1,tiny,8,\n2,9,a,c,2,tiny,3,\n3,9,a,c,2,tiny,3,\n4,9,c,a,1,tiny,8,\n5,9,a,c,2,firewall>firewall>firewall,3,\n10,1,a,c,1,tiny,10,\n",
     );
-    for policy in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced"] {
+    for policy in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced", "selective"] {
         let rows = sandbox.decisions(&format!("--policy {policy}"));
         assert_eq!(column(&rows, "route"), ["a>c", "a>b>c", "", "c>a", "", "a>c"], "{policy}");
         assert_eq!(column(&rows, "reason"), ["", "", "bandwidth", "", "no-route", ""], "{policy}");
@@ -69,7 +69,8 @@ fn bandwidth_is_the_reason_however_the_policy_fails() {
         ("firewall>nat>tiny", "--set policy.budget=1", ("exact", "budget")),
     ] {
         let sandbox = triangle(&format!("1,1,a,c,2,{chain},5,\n3,1,a,c,2,{chain},4,\n"));
-        for policy in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced"] {
+        for policy in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced", "selective"]
+        {
             let rows = sandbox.decisions(&format!("{by_b} {flags} --policy {policy}"));
             let reasons = column(&rows, "reason");
             if rows[0]["outcome"] != "approximate" {

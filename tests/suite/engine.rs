@@ -24,7 +24,7 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn every_pool_returns_to_its_capacity(yaml in awkward::scenario(), policy in select(&["fptas", "{epsilon: 1}", "priced", "{allocation: whole}"][..])) {
+    fn every_pool_returns_to_its_capacity(yaml in awkward::scenario(), policy in select(&["fptas", "{epsilon: 1}", "priced", "selective", "{allocation: whole}"][..])) {
         let scenario = Scenario::from_yaml(&yaml, &[&format!("policy={policy}")]).unwrap();
         let mut last_departure = Time::ZERO;
         watch(&scenario, |request, view, _| {

@@ -61,7 +61,7 @@ fn exact_finds_every_known_cost() {
 #[test]
 fn no_policy_spends_its_default_budget_on_the_hard_cases() {
     for name in ["grid4-loose", "grid16"] {
-        for policy in ["exact", "pareto", "k-shortest", "priced"] {
+        for policy in ["exact", "pareto", "k-shortest", "priced", "selective"] {
             assert_eq!(
                 run(name, &format!("--policy {policy}")).1["rejections"]["budget"],
                 0,

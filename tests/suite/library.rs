@@ -23,7 +23,7 @@ fn services(overrides: &[&str]) -> Scenario {
 
 #[test]
 fn stepping_gives_the_decisions_of_run_whatever_impossible_ones_are_tried_first() {
-    for policy in ["fptas", "priced"] {
+    for policy in ["fptas", "priced", "selective"] {
         let scenario = Scenario::from_yaml(SMALL, &[&format!("policy={policy}")]).unwrap();
         let (mut simulation, mut ours) =
             (scenario.simulation(7, 0).unwrap(), scenario.policy().unwrap());
@@ -71,7 +71,7 @@ fn an_interrupt_keeps_the_request_waiting_until_it_is_cleared() {
 #[test]
 fn a_built_in_policy_serves_a_second_run_and_another_scenario() {
     let small = Scenario::from_yaml(SMALL, &["run.requests=300"]).unwrap();
-    for name in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced"] {
+    for name in ["fptas", "exact", "pareto", "shortest", "k-shortest", "priced", "selective"] {
         let (large, mut reused) =
             (services(&[&format!("policy={name}")]), small.built_in(name).unwrap());
         let fresh = untimed(large.run(&mut *large.policy().unwrap()).unwrap());

@@ -1,5 +1,6 @@
 //! The integration tests: one binary, a module for each behaviour.
 
+mod admission;
 mod aggregation;
 mod arrivals;
 mod baselines;

@@ -66,7 +66,7 @@ fn the_chain_search_finds_the_costs_of_the_depth_first_search_on_a_full_network(
 #[test]
 fn no_search_for_a_whole_chain_comes_near_its_budget_on_the_backbone() {
     let backbone = std::fs::read_to_string(project("tests/cases/backbone.yaml")).unwrap();
-    for policy in ["exact", "priced"] {
+    for policy in ["exact", "priced", "selective"] {
         let run = summary(
             &backbone,
             &[&format!("policy.name={policy}"), "policy.budget=200000", "run.requests=600"],

@@ -129,9 +129,13 @@ fn the_random_streams_stay_as_they_were_released() {
 fn one_seed_gives_the_same_bytes_twice_and_its_decisions_replay() {
     let services = std::fs::read_to_string(project("configs/services.yaml")).unwrap();
     let odd_names = SMALL.replace("[c]", "[c, \"=1+1\", \"'-x\", 'é,\"q']").replace("cost: 1}", "cost: 1}\n    - {from: c, to: \"=1+1\"}\n    - {from: c, to: \"'-x\"}\n    - {from: c, to: 'é,\"q'}");
-    for (scenario, policy) in
-        [(SMALL, "fptas"), (&odd_names, "exact"), (&services, "priced"), (&services, "fptas")]
-    {
+    for (scenario, policy) in [
+        (SMALL, "fptas"),
+        (&odd_names, "exact"),
+        (&services, "priced"),
+        (&services, "selective"),
+        (&services, "fptas"),
+    ] {
         let sandbox = Sandbox::with(scenario);
         let run = |flags: &str| {
             let mut summary = sandbox.json(&format!(
