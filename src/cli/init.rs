@@ -19,6 +19,7 @@ macro_rules! embedded {
 }
 
 const FILES: &[(&str, &str)] = &embedded![
+    "configs/admission-control.yaml",
     "configs/cpu-and-memory.yaml",
     "configs/epsilon.yaml",
     "configs/grid.yaml",
