@@ -1,5 +1,7 @@
 //! The network, laid out for searching.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::blueprint::{Blueprint, Capacities};
@@ -131,10 +133,17 @@ pub(crate) enum Direction {
 struct Adjacency {
     starts: Vec<u32>,
     edges: Vec<Edge>,
-    /// Their other ends and their costs, so that a search which needs no more reads less memory.
-    others: Vec<NodeId>,
-    costs: Vec<u64>,
+    /// The same in brief, so that a search which needs no more reads less memory.
+    neighbours: Arc<[Neighbour]>,
 }
+
+/// The neighbours of up to about this many edges stay in the processor's cache.
+const CACHED_EDGES: usize = 1 << 15;
+
+/// An edge's other end and its cost, without padding.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(Rust, packed(4))]
+struct Neighbour(NodeId, u64);
 
 impl Adjacency {
     fn new(nodes: usize, edges: &[Edge], [end, other]: [fn(&Edge) -> NodeId; 2]) -> Self {
@@ -151,8 +160,8 @@ impl Adjacency {
             grouped[*slot as usize] = *edge;
             *slot += 1;
         }
-        let (others, costs) = grouped.iter().map(|edge| (other(edge), edge.cost)).unzip();
-        Self { starts, edges: grouped, others, costs }
+        let neighbours = grouped.iter().map(|edge| Neighbour(other(edge), edge.cost)).collect();
+        Self { starts, edges: grouped, neighbours }
     }
 
     #[inline]
@@ -235,9 +244,15 @@ impl Network {
         let nodes = blueprint.nodes.len();
         let names =
             (0..).zip(&blueprint.nodes).map(|(i, node)| (node.name.as_str().into(), NodeId(i)));
+        let leaving = Adjacency::new(nodes, &edges, [Edge::tail, Edge::head]);
+        let mut entering = Adjacency::new(nodes, &edges, [Edge::head, Edge::tail]);
+        // Where every link is two-way, one copy lets a search find what another has just read.
+        if entering.neighbours == leaving.neighbours {
+            entering.neighbours = leaving.neighbours.clone();
+        }
         let mut network = Self {
-            leaving: Adjacency::new(nodes, &edges, [Edge::tail, Edge::head]),
-            entering: Adjacency::new(nodes, &edges, [Edge::head, Edge::tail]),
+            leaving,
+            entering,
             node_pools: of_node.into_iter().map(Pools::of).collect(),
             by_name: names.collect(),
             reach: Reach::default(),
@@ -379,10 +394,26 @@ impl Network {
         &self,
         node: NodeId,
         direction: Direction,
-    ) -> impl ExactSizeIterator<Item = (NodeId, u64)> {
+    ) -> impl DoubleEndedIterator<Item = (NodeId, u64)> {
         let side = if direction == Direction::Forward { &self.leaving } else { &self.entering };
-        let range = side.range(node);
-        side.others[range.clone()].iter().copied().zip(side.costs[range].iter().copied())
+        side.neighbours[side.range(node)].iter().map(|&Neighbour(node, cost)| (node, cost))
+    }
+
+    /// Brings the neighbours of these nodes into the processor's cache. In a loop this short the
+    /// misses overlap.
+    #[inline]
+    pub(crate) fn fetch_neighbours(
+        &self,
+        nodes: impl Iterator<Item = NodeId>,
+        direction: Direction,
+    ) {
+        if self.edges.len() > CACHED_EDGES {
+            for node in nodes {
+                let first = self.neighbours(node, direction).next();
+                let last = self.neighbours(node, direction).next_back();
+                std::hint::black_box(first.zip(last).map_or(0, |(first, last)| first.1 ^ last.1));
+            }
+        }
     }
 
     pub(crate) fn capacities(&self) -> &[Resource] {

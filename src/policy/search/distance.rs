@@ -82,8 +82,7 @@ impl Distances {
 
     #[cold]
     fn fill_row(&mut self, network: &Network, root: NodeId) {
-        self.dijkstra.settle(network, root, |_| UNREACHED);
-        self.rows[root.index()] = self.dijkstra.row().into();
+        self.rows[root.index()] = self.dijkstra.whole_row(network, root, &self.rows);
     }
 
     fn fill_ball(&mut self, network: &Network, root: NodeId, radius: u64) {

@@ -54,6 +54,11 @@ fn bucket_shift(network: &Network) -> u32 {
     costs.get(costs.len() / 10).map_or(0, |cost| (cost + cost / 2).ilog2())
 }
 
+#[inline(always)]
+fn sum(distance: u64, cost: u64) -> u64 {
+    distance.saturating_add(cost).min(UNREACHED - 1)
+}
+
 impl Dijkstra {
     pub(super) fn new(network: &Network, direction: Direction) -> Self {
         Self {
@@ -125,6 +130,31 @@ impl Dijkstra {
         }
     }
 
+    /// The distance of every node. `rows` has the same for each root, or nothing.
+    ///
+    /// The distances by way of the neighbours that have a row need no search, so it expands only
+    /// the nodes that are nearer by another way.
+    pub(super) fn whole_row(
+        &mut self,
+        network: &Network,
+        root: NodeId,
+        rows: &[Box<[u64]>],
+    ) -> Box<[u64]> {
+        self.clear();
+        let mut row = vec![UNREACHED; self.row.len()];
+        for (neighbour, cost) in network.neighbours(root, self.direction) {
+            for (least, &onward) in row.iter_mut().zip(&rows[neighbour.index()]) {
+                let offer = if onward == UNREACHED { onward } else { sum(onward, cost) };
+                *least = offer.min(*least);
+            }
+        }
+        let empty = std::mem::replace(&mut self.row, row);
+        self.settle(network, root, |_| UNREACHED);
+        self.offered = 0;
+        self.clear();
+        std::mem::replace(&mut self.row, empty).into()
+    }
+
     fn clear(&mut self) {
         for offer in &self.offers[..self.offered] {
             self.row[offer.node.index()] = UNREACHED;
@@ -155,12 +185,12 @@ impl Dijkstra {
             self.far.pop();
             self.take(node, distance);
         }
+        network.fetch_neighbours(self.expanded[first..].iter().map(|near| near.0), self.direction);
         // Reading all the edges first lets their cache misses overlap.
         self.reached.clear();
         for &(node, distance) in &self.expanded[first..] {
-            for (node, cost) in network.neighbours(node, self.direction) {
-                self.reached.push((node, distance.saturating_add(cost).min(UNREACHED - 1)));
-            }
+            let neighbours = network.neighbours(node, self.direction);
+            self.reached.extend(neighbours.map(|(node, cost)| (node, sum(distance, cost))));
         }
         self.make_room(self.reached.len());
         let (row, offers, shift) = (&mut self.row[..], &mut self.offers[..], self.shift);
@@ -227,6 +257,20 @@ mod tests {
             row[edge.head.index()] = row[edge.head.index()].min(distance);
         }
         row
+    }
+
+    #[test]
+    fn whole_rows_are_exact_whichever_others_are_known() {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        for bits in [0, 2, 8, 20, 58].repeat(4) {
+            let network = network(bits, &mut rng);
+            let mut search = Dijkstra::new(&network, Direction::Forward);
+            let mut rows = vec![Box::default(); NODES as usize];
+            for root in network.nodes() {
+                rows[root.index()] = search.whole_row(&network, root, &rows);
+                assert_eq!(*rows[root.index()], bellman_ford(&network, root), "{bits}");
+            }
+        }
     }
 
     #[test]
