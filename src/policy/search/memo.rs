@@ -4,9 +4,18 @@
 //! node, the pools and the demand placed) is known by 82 bits of its hash, so the chance of mistaking
 //! one for another is negligible.
 
+use rustc_hash::FxHashMap;
+
 use crate::model::{NodeId, PoolId};
 
 const SLOT_BITS: u32 = 18;
+/// Until one search fills this many slots they are kept in a map, since allocating them all takes
+/// longer than such a search does.
+const FEW_SLOTS: usize = 4096;
+
+/// A situation's checksum and its lowest rank.
+type Slot = (u64, u64);
+const EMPTY: Slot = (0, u64::MAX);
 
 /// SplitMix64's finaliser, on 64 bits at a time.
 pub(super) fn mix(value: u64) -> u64 {
@@ -17,15 +26,16 @@ pub(super) fn mix(value: u64) -> u64 {
 
 #[derive(Default)]
 pub(super) struct Memo {
-    /// Each holds a situation's checksum and its lowest rank. They are allocated when first needed.
-    slots: Vec<(u64, u64)>,
+    /// It is empty for as long as `few` will do.
+    slots: Vec<Slot>,
+    few: FxHashMap<usize, Slot>,
     /// Part of every check, so that no earlier search's entry matches.
     salt: u64,
 }
 
 impl Memo {
     pub(super) fn clear(&mut self) {
-        self.slots.resize(1 << SLOT_BITS, (0, u64::MAX));
+        self.few.clear();
         self.salt = mix(self.salt.wrapping_add(1));
     }
 
@@ -45,11 +55,24 @@ impl Memo {
                 let hash = mix(u64::from(pool.0) + 1);
                 (check.wrapping_add(hash), place.wrapping_add(hash.wrapping_mul(hash)))
             });
-        let slot = &mut self.slots[(place >> (64 - SLOT_BITS)) as usize];
-        let is_better = slot.0 != check ^ self.salt || rank < slot.1;
+        let (check, at) = (check ^ self.salt, (place >> (64 - SLOT_BITS)) as usize);
+        let slot = if self.slots.is_empty() { self.one_of_few(at) } else { &mut self.slots[at] };
+        let is_better = slot.0 != check || rank < slot.1;
         if is_better {
-            *slot = (check ^ self.salt, rank);
+            *slot = (check, rank);
         }
         is_better
+    }
+
+    #[inline(never)]
+    fn one_of_few(&mut self, at: usize) -> &mut Slot {
+        if self.few.len() < FEW_SLOTS {
+            return self.few.entry(at).or_insert(EMPTY);
+        }
+        self.slots.resize(1 << SLOT_BITS, EMPTY);
+        for (at, slot) in std::mem::take(&mut self.few) {
+            self.slots[at] = slot;
+        }
+        &mut self.slots[at]
     }
 }
