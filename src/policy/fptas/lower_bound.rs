@@ -130,7 +130,8 @@ impl OpenSet<'_> {
                 }
                 self.bring_in_frontier(graph.missing_gain(graph.trails()[0].level), budget)?;
             }
-            if self.is_due(graph, id, estimate, hops, budget) {
+            // The table is whole from the start, so only the source was queued without it.
+            if (self.uses_table && id != 0) || self.is_due(graph, id, estimate, hops, budget) {
                 return Some(id);
             }
             if budget.is_spent() {

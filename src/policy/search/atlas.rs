@@ -21,6 +21,8 @@ const FIRST_DEPTH: usize = 4;
 const GROWTH: usize = 4;
 /// Listing a route takes about as long as this many steps of a search.
 const STEPS_PER_ROUTE: u64 = 8;
+/// A tree has at most this many routes for each request that its source has had.
+const ROUTES_PER_REQUEST: u64 = 4;
 
 /// A route's pools are packed into words, each as its number plus 1. Zeros fill the last word.
 const POOL_BITS: usize = 10;
@@ -222,15 +224,15 @@ impl Atlas {
     }
 
     /// Notes the steps of a search that more routes might have spared. They are listed once such
-    /// searches have taken as long as that does, but no more of them than the source has had
-    /// requests, so that a short run loses little by it.
+    /// searches have taken as long as that does, but only in proportion to the source's requests,
+    /// so that a short run loses little by it.
     #[inline]
     pub(crate) fn charge(&mut self, source: NodeId, steps: u64, network: &Network) {
         let nodes = self.trees.len();
         let Some(tree) = self.trees.get_mut(source.index()) else { return };
         tree.spent += steps;
         let depth = (tree.depth * GROWTH).max(FIRST_DEPTH);
-        let earned = (tree.spent / STEPS_PER_ROUTE).min(tree.requests);
+        let earned = (tree.spent / STEPS_PER_ROUTE).min(tree.requests * ROUTES_PER_REQUEST);
         if !tree.is_final && earned >= (depth * nodes) as u64 {
             let survey = self.survey.get_or_insert_with(|| Survey::new(network).into());
             survey.list(tree, source, depth, MOST_BYTES / nodes, network);

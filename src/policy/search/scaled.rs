@@ -139,9 +139,13 @@ impl Weights for Scaled<'_> {
         self.costs.rounded(edge.cost)
     }
 
-    #[inline]
+    #[inline(always)]
     fn gain(&self, edge: &Edge) -> u64 {
-        edge.pools().iter().map(|&pool| self.pool(pool)).sum()
+        let mut gain = 0;
+        for &pool in edge.pools() {
+            gain += self.pool(pool);
+        }
+        gain
     }
 
     #[inline(always)]
