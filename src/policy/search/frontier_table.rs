@@ -11,8 +11,8 @@ use crate::policy::View;
 
 /// It is signed because every x86-64 processor can take the least of eight such at once.
 type Units = i16;
-/// Detours are counted in a unit so large that the greatest is at most this.
-const MOST_UNITS: u64 = Units::MAX as u64 - 2;
+/// Detours are rounded down, so that the greatest has at most this many bits.
+const DETOUR_BITS: u32 = 14;
 
 /// An edge that leaves a node.
 struct Step {
@@ -31,7 +31,8 @@ pub(crate) struct FrontierTable {
     steps: Vec<Step>,
     table: Vec<Units>,
     grades: Grades,
-    unit: u64,
+    /// The bits that rounding drops.
+    shift: u32,
 }
 
 #[inline(always)]
@@ -49,9 +50,9 @@ impl FrontierTable {
             place_of: vec![0; network.nodes().len()],
             places: vec![(NodeId(0), 0)],
             steps: Vec::new(),
-            table: vec![0; 2 * GRADES],
+            table: vec![0; row_start(network.nodes().len()) + GRADES],
             grades: Grades::up_to(0),
-            unit: 1,
+            shift: 0,
         }
     }
 
@@ -78,18 +79,17 @@ impl FrontierTable {
             self.place_of[node.index()] = 0;
         }
         self.steps.clear();
-        self.table.truncate(2 * GRADES);
         self.places.push((source, 0));
         self.place_of[source.index()] = 1;
-        self.unit = (limit - scaled.bound(view.to_target[source.index()])) / MOST_UNITS + 1;
+        let slack = limit - scaled.bound(view.to_target[source.index()]);
+        self.shift = (u64::BITS - slack.leading_zeros()).saturating_sub(DETOUR_BITS);
         let from_source = self.from_source.within(view.network, source, view.radius);
         let mut at = 1;
         while let Some(&(node, _)) = self.places.get(at) {
             let own = scaled.bound(view.to_target[node.index()]);
             let room = limit.saturating_sub(own + scaled.bound(from_source[node.index()]));
             // Any detour above `room` rules a state out, so none need start higher.
-            self.table.resize(row_start(at) + 1, 0);
-            self.table.resize(row_start(at) + GRADES, (room / self.unit + 1) as Units);
+            self.table[row_start(at)..][1..GRADES].fill((room >> self.shift) as Units + 1);
             for edge in view.network.edges_from(node) {
                 let distance = view.to_target[edge.head.index()];
                 if distance.saturating_add(edge.cost) > view.radius || !view.is_open(edge.id) {
@@ -106,7 +106,7 @@ impl FrontierTable {
                 }
                 let onward =
                     row_start(*place as usize) as u32 - self.grades.of_gain(scaled.gain(edge));
-                self.steps.push(Step { onward, detour: (detour / self.unit) as Units });
+                self.steps.push(Step { onward, detour: (detour >> self.shift) as Units });
             }
             self.places[at].1 = self.steps.len();
             at += 1;
@@ -140,6 +140,6 @@ impl FrontierTable {
     #[inline(always)]
     pub(crate) fn least(&self, node: NodeId, missing: u64) -> u64 {
         let start = row_start(self.place_of[node.index()] as usize);
-        self.table[start + self.grades.of(missing) as usize] as u64 * self.unit
+        (self.table[start + self.grades.of(missing) as usize] as u64) << self.shift
     }
 }
