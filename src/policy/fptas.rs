@@ -124,9 +124,10 @@ impl Fptas {
 
 impl Algorithm for Fptas {
     fn decide(&mut self, request: &Request, view: &View<'_>) -> Result<Decision<'_>> {
+        let routes = self.atlas.routes(request, view);
         // Step 1: scale.
         let scaled = Scaled::new(self.tau, request, view);
-        let lookup = self.atlas.routes(request, view).map_or(Lookup::Beyond, |routes| {
+        let lookup = routes.map_or(Lookup::Beyond, |routes| {
             self.listed.look_up(routes, &self.tau, request, view, &scaled)
         });
         match lookup {

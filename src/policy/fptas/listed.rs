@@ -180,6 +180,9 @@ impl<'a> Reader<'a> {
                 .find(|row| row.id != prefix && routes.backwards(row.id).any(is_shared));
             let least = first.map_or(u64::MAX, |row| row.cost).min(routes.horizon(next.tail));
             most = most.min(least.saturating_sub(cost));
+            if most == 0 {
+                break;
+            }
         }
         most
     }

@@ -217,6 +217,9 @@ impl Atlas {
         if tree.depth == 0 {
             return None;
         }
+        // The first row is seldom in the processor's cache, and can come while the supplies are copied.
+        let first = tree.pages[request.target.index()].start as usize;
+        std::hint::black_box(tree.rows.get(first).copied());
         for (supply, free) in self.supplies[1..].iter_mut().zip(view.free) {
             *supply = free.0 as u64;
         }
