@@ -17,7 +17,7 @@ const MOST_NODES: usize = 256;
 /// Every source has an equal share of it.
 const MOST_BYTES: usize = 16 << 20;
 /// A source's first tree has this many routes to each node, and each later one `GROWTH` times more.
-const FIRST_DEPTH: usize = 4;
+const FIRST_DEPTH: usize = 16;
 const GROWTH: usize = 4;
 /// Listing a route takes about as long as this many steps of a search.
 const STEPS_PER_ROUTE: u64 = 8;
