@@ -1,11 +1,8 @@
 //! Routes and allocations that spare the pools which are most in demand.
 
-mod several_kinds;
-
-use self::several_kinds::SeveralKinds;
 use super::prices::Prices;
 use super::search::{Budget, DepthFirst, Need, Next};
-use super::stock::Stock;
+use super::selective::Selective;
 use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
 use crate::error::Result;
 use crate::model::{EdgeId, Network, PoolId, Request, Resource};
@@ -14,7 +11,7 @@ pub(super) static KIND: Kind = Kind {
     name: "priced",
     parameters: &[&EXAMINE],
     budget: Some(DEPTH_FIRST_BUDGET),
-    // Since revision 3 every stock has a price.
+    // Since revision 3 bandwidth and further resources have prices.
     revision: |settings, network| match has_several_kinds(network) {
         true => 3,
         false => settings.depth_first_revision(network),
@@ -22,7 +19,7 @@ pub(super) static KIND: Kind = Kind {
     build: |settings, network| {
         let (examine, budget) = (settings.value(&EXAMINE), settings.budget);
         match has_several_kinds(network) {
-            true => Box::new(SeveralKinds::new(network, examine, budget)),
+            true => Box::new(Selective::never_declining(network, examine, budget)),
             false => Box::new(Priced::new(network, examine, budget)),
         }
     },
@@ -40,11 +37,12 @@ const BLAME_STEPS: u64 = 200;
 /// How long it looks for a choice of routes for whole functions before it takes the cheapest.
 const STEPS_BEFORE_SETTLING: u64 = 10_000;
 
+/// Blame cannot weigh one kind against another, so these networks take the prices of `selective`.
 fn has_several_kinds(network: &Network) -> bool {
     network.further_count() > 0 || !network.bandwidths().is_empty()
 }
 
-/// The policy where there is one resource, and no link has a limit. Its sums are whole numbers.
+/// The policy where there is one resource, and no link has a limit.
 struct Priced {
     examine: u64,
     budget: u64,
@@ -83,9 +81,7 @@ impl Priced {
             }
             Next::Any(BLAME_STEPS)
         });
-        self.blamed
-            .drain(..)
-            .for_each(|pool| self.prices.blame(Stock::Pool(pool, 0), view.network));
+        self.blamed.drain(..).for_each(|pool| self.prices.blame(pool));
     }
 }
 
@@ -96,8 +92,7 @@ impl Algorithm for Priced {
         let (mut budget, mut least) = (Budget::new(self.budget, view), None);
         self.search.explore(request, view, &mut budget, |route| {
             self.offers.clear();
-            let price = |pool| self.prices.of(Stock::Pool(pool, 0), view.network);
-            self.offers.extend(route.pools.iter().map(|&pool| (price(pool), pool)));
+            self.offers.extend(route.pools.iter().map(|&pool| (self.prices.of(pool), pool)));
             if !view.whole {
                 self.offers.sort_by_key(|offer| offer.0);
             }

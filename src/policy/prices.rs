@@ -1,12 +1,11 @@
-//! What `priced` charges for a unit of each stock.
+//! What `priced` charges for a unit of each pool.
 //!
-//! A price is the stock's utilisation, mostly its moving mean, times one more than the recent
-//! rejections blamed on it. It is fixed-point, and a stock is brought up to date only when it is
-//! looked at.
+//! A price is the utilisation of the pool's fullest resource, mostly its moving mean, times one more than the recent
+//! rejections blamed on it. It is all fixed-point, so no decision rests on the rounding of floats,
+//! and a pool is brought up to date only when it is looked at.
 
 use super::View;
-use super::stock::Stock;
-use crate::model::Network;
+use crate::model::{Network, PoolId};
 
 const BITS: u32 = 30;
 const ONE: u64 = 1 << BITS;
@@ -29,7 +28,7 @@ struct History {
 }
 
 pub(super) struct Prices {
-    stocks: Vec<History>,
+    pools: Vec<History>,
     /// The weight that a mean keeps after each number of arrivals. Beyond the end of the list it is 0.
     decay: Vec<u32>,
     arrivals: u64,
@@ -41,15 +40,15 @@ impl Prices {
             Some((u64::from(weight) * (MEMORY - 1) / MEMORY) as u32).filter(|&w| w > 0)
         };
         Self {
-            stocks: vec![History::default(); Stock::count(network)],
+            pools: vec![History::default(); network.pools().len()],
             decay: std::iter::successors(Some(ONE as u32), older).collect(),
             arrivals: 0,
         }
     }
 
     #[inline]
-    fn now(&self, index: usize) -> History {
-        let History { at, mean, blame, level } = self.stocks[index];
+    fn now(&self, pool: PoolId) -> History {
+        let History { at, mean, blame, level } = self.pools[pool.index()];
         let kept =
             self.decay.get((self.arrivals - at) as usize).map_or(0, |&weight| u64::from(weight));
         let halvings = (self.arrivals / HALF_LIFE - at / HALF_LIFE).min(63);
@@ -64,34 +63,34 @@ impl Prices {
     /// Takes in the arrival with this id, and returns false if it has already.
     pub(super) fn observe(&mut self, id: u64, view: &View<'_>) -> bool {
         let skipped = id.saturating_sub(self.arrivals);
-        let network = view.network;
-        let mut update = |stock: Stock| {
-            let level = (stock.held(view) << BITS).checked_div(stock.capacity(network));
-            let index = stock.index(network);
-            self.stocks[index] = History { level: level.unwrap_or(0) as u64, ..self.now(index) };
+        let update = |pool: PoolId| {
+            let utilisation = |resource| {
+                let capacity = view.network.capacity_of(pool, resource);
+                ((capacity - view.free_of(pool, resource)).0 << BITS).checked_div(capacity.0)
+            };
+            let level =
+                (0..view.network.resources().len()).filter_map(utilisation).max().unwrap_or(0)
+                    as u64;
+            self.pools[pool.index()] = History { level, ..self.now(pool) };
         };
         match skipped {
             0 => return false,
-            1 => {
-                let (pools, edges) = (view.changed_pools.iter(), view.changed_edges.iter());
-                pools.flat_map(|&pool| Stock::of_pool(pool, network)).for_each(&mut update);
-                edges.filter_map(|&edge| Stock::of_edge(edge, network)).for_each(update);
-            }
+            1 => view.changed_pools.iter().copied().for_each(update),
             // Someone else decided the requests between, so their changes went unseen.
-            _ => Stock::all(network).for_each(update),
+            _ => view.network.pools().for_each(update),
         }
         self.arrivals = id;
         true
     }
 
-    pub(super) fn blame(&mut self, stock: Stock, network: &Network) {
-        let now = self.now(stock.index(network));
-        self.stocks[stock.index(network)] = History { blame: now.blame + ONE_REJECTION, ..now };
+    pub(super) fn blame(&mut self, pool: PoolId) {
+        let now = self.now(pool);
+        self.pools[pool.index()] = History { blame: now.blame + ONE_REJECTION, ..now };
     }
 
     #[inline]
-    pub(super) fn of(&self, stock: Stock, network: &Network) -> u64 {
-        let History { mean, blame, level, .. } = self.now(stock.index(network));
+    pub(super) fn of(&self, pool: PoolId) -> u64 {
+        let History { mean, blame, level, .. } = self.now(pool);
         (mean * (PRESENT - 1) + level) / PRESENT * (ONE_REJECTION + blame)
     }
 }

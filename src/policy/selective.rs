@@ -17,7 +17,7 @@ use super::quote::Quotes;
 use super::search::{Budget, Next};
 use super::{Algorithm, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
 use crate::error::Result;
-use crate::model::{Network, Request};
+use crate::model::{Network, Request, Tariff};
 
 pub(super) static KIND: Kind = Kind {
     name: "selective",
@@ -43,7 +43,13 @@ const STEPS_FOR_NEAR_MISSES: u64 = 200;
 /// The most steps spent on near misses in all.
 const NEAR_MISS_BUDGET: u64 = 2000;
 
-struct Selective {
+const EQUAL_WORTH: &[Tariff] =
+    &[Tariff { per_request: 1.0, per_resource: 0.0, per_bandwidth: 0.0 }];
+
+pub(super) struct Selective {
+    /// If it may not, every request is worth the same to it.
+    may_decline: bool,
+    examine: u64,
     budget: u64,
     holding: Holding,
     costs: ImpliedCosts,
@@ -51,6 +57,7 @@ struct Selective {
     /// The last request's id and stay. It learns from a request once, however often it is asked.
     last: (u64, Stay),
     quotes: Quotes,
+    /// It is made when it is first needed, since its tables are large.
     shopping: Option<Shopping>,
     near_misses: NearMisses,
 }
@@ -58,15 +65,22 @@ struct Selective {
 impl Selective {
     fn new(network: &Network, holding: Holding, budget: u64) -> Self {
         Self {
+            may_decline: true,
+            examine: STEPS_FOR_CHEAPER,
             budget,
             holding,
             costs: ImpliedCosts::new(network),
             discounts: Discounts::new(network),
             last: (0, Stay::default()),
             quotes: Quotes::new(network),
-            shopping: Shopping::new(network),
+            shopping: None,
             near_misses: NearMisses::new(network),
         }
+    }
+
+    /// It chooses routes so as to admit most, and looks at neither revenues nor holding times.
+    pub(super) fn never_declining(network: &Network, examine: u64, budget: u64) -> Self {
+        Self { may_decline: false, examine, ..Self::new(network, Holding::new(true), budget) }
     }
 }
 
@@ -75,6 +89,8 @@ impl Algorithm for Selective {
         if request.is_delayed_too_long() {
             return Ok(Decision::Refuse);
         }
+        let view =
+            &View { tariffs: if self.may_decline { view.tariffs } else { EQUAL_WORTH }, ..*view };
         let Self { holding, costs, discounts, last, quotes, shopping, near_misses, .. } = self;
         let is_new = last.0 != request.id;
         if is_new {
@@ -82,7 +98,8 @@ impl Algorithm for Selective {
             *last = (request.id, holding.of(request));
         }
         let tolls = &mut Tolls::new(request, view, last.1, costs, discounts);
-        let mut shopping = shopping.as_mut().filter(|_| Shopping::serves(request, view));
+        let mut shopping = Shopping::serves(request, view)
+            .then(|| shopping.get_or_insert_with(|| Shopping::new(view.network)));
 
         let budget = &mut Budget::new(self.budget, view);
         quotes.start(request, view);
@@ -94,9 +111,9 @@ impl Algorithm for Selective {
                 }
             }
         } else {
-            quotes.shop_around(STEPS_FOR_CHEAPER, request, view, tolls, budget);
+            quotes.shop_around(self.examine, request, view, tolls, budget);
         }
-        let is_admitted = quotes.least().map(|price| tolls.agree(price));
+        let is_admitted = quotes.least().map(|price| tolls.agree(price) || !self.may_decline);
 
         if is_new {
             match shopping {

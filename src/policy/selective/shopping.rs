@@ -4,7 +4,7 @@
 //! cheapest first, rather than over edges. A set is kept if a [`Tour`] can call at all of it.
 
 use super::tolls::Tolls;
-use super::tour::{Call, Tour};
+use super::tour::{Call, MOST_NODES, Tour};
 use crate::model::{EdgeId, Network, Request};
 use crate::policy::View;
 use crate::policy::stock::{PriceList, Stock};
@@ -47,13 +47,16 @@ pub(super) struct Shopping {
 }
 
 impl Shopping {
-    pub(super) fn new(network: &Network) -> Option<Self> {
-        let (tour, [route, trial]) = (Tour::new(network)?, Default::default());
-        Some(Self { tour, calls: Vec::new(), offers: Vec::new(), route, trial })
+    pub(super) fn new(network: &Network) -> Self {
+        let (tour, [route, trial]) = (Tour::new(network), Default::default());
+        Self { tour, calls: Vec::new(), offers: Vec::new(), route, trial }
     }
 
     pub(super) fn serves(request: &Request, view: &View<'_>) -> bool {
-        !view.whole && !view.limits_bandwidth() && request.min_resource.0 > 0
+        view.network.nodes().len() <= MOST_NODES
+            && !view.whole
+            && !view.limits_bandwidth()
+            && request.min_resource.0 > 0
     }
 
     /// Takes in a request. Returns false if all the pools in its reach have too little together.

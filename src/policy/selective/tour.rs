@@ -7,7 +7,7 @@ use crate::model::{Direction, EdgeId, Marks, Network, NodeId, PoolId, Request};
 use crate::policy::search::Distances;
 
 /// The distances of this many nodes take 16 MiB.
-const MOST_NODES: usize = 1024;
+pub(super) const MOST_NODES: usize = 1024;
 /// Beyond every bound, yet a few such distances can be added.
 const FAR: u64 = u64::MAX / 4;
 
@@ -78,11 +78,7 @@ pub(super) struct Tour {
 }
 
 impl Tour {
-    /// There is none for a large network.
-    pub(super) fn new(network: &Network) -> Option<Self> {
-        if network.nodes().len() > MOST_NODES {
-            return None;
-        }
+    pub(super) fn new(network: &Network) -> Self {
         let mut touches = Vec::new();
         for node in network.nodes() {
             touches.extend(network.pools_at(node).iter().map(|&pool| Touch::at(node, pool)));
@@ -99,7 +95,7 @@ impl Tour {
             }));
         }
         touches.sort_by_key(|touch| touch.pool);
-        Some(Self {
+        Self {
             from: Table::new(network, Direction::Forward),
             to: Table::new(network, Direction::Backward),
             sifted: vec![0; touches.len()],
@@ -109,7 +105,7 @@ impl Tour {
             cost: 0,
             bound: 0,
             used: Marks::new(network.edges().len()),
-        })
+        }
     }
 
     /// Starts without a call, and lists the pools that a walk within the bound can touch.
