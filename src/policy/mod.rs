@@ -12,14 +12,12 @@ mod least_loaded;
 mod pareto;
 mod priced;
 mod prices;
-mod quote;
 pub(crate) mod remedies;
 mod room;
 pub(crate) mod search;
 mod selective;
 pub(crate) mod settings;
 pub(crate) mod shortage;
-mod stock;
 mod view;
 mod waypoints;
 

@@ -4,16 +4,18 @@
 mod costs;
 mod holding;
 mod near_misses;
+mod quote;
 mod shopping;
+mod stock;
 mod tolls;
 mod tour;
 
 use self::costs::ImpliedCosts;
 use self::holding::{Holding, Stay};
 use self::near_misses::NearMisses;
+use self::quote::Quotes;
 use self::shopping::Shopping;
 use self::tolls::{Discounts, Tolls};
-use super::quote::Quotes;
 use super::search::{Budget, Next};
 use super::{Algorithm, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
 use crate::error::Result;

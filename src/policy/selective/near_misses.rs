@@ -1,12 +1,12 @@
 //! What a request would gain from more room, judged by the routes that the idle network offers it.
 
+use super::quote::{Draws, price_of_links};
+use super::stock::Stock;
 use super::tolls::Tolls;
 use crate::limits;
 use crate::model::{Marks, Network, PoolId};
-use crate::policy::quote::{Draws, price_of_links};
 use crate::policy::search::Found;
 use crate::policy::shortage::{is_closed, scarcest_resource};
-use crate::policy::stock::Stock;
 
 /// The least that the request would pay if one stock had more room.
 #[derive(Clone, Copy)]

@@ -3,11 +3,11 @@
 //! Its price then depends on a few pools alone, so this is a branch and bound over sets of pools,
 //! cheapest first, rather than over edges. A set is kept if a [`Tour`] can call at all of it.
 
+use super::stock::{PriceList, Stock};
 use super::tolls::Tolls;
 use super::tour::{Call, MOST_NODES, Tour};
 use crate::model::{EdgeId, Network, Request};
 use crate::policy::View;
-use crate::policy::stock::{PriceList, Stock};
 
 /// The most pools that are tried for a request, and for each question of what more room would gain.
 const STEPS: u64 = 1000;

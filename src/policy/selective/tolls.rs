@@ -2,9 +2,9 @@
 
 use super::costs::{ImpliedCosts, Loss};
 use super::holding::Stay;
+use super::stock::{PriceList, Stock};
 use crate::model::{Marks, Network, Request, Tariff, to_float};
 use crate::policy::View;
-use crate::policy::stock::{PriceList, Stock};
 
 /// It keeps a discount from reaching 0.
 const LEAST_EXPONENT: f64 = -200.0;

@@ -3,7 +3,7 @@
 use super::runs::{Runs, Slot};
 use crate::limits;
 use crate::model::{Function, Marks, Network, PoolId, Request, Resource, to_float};
-use crate::policy::stock::{PriceList, Stock};
+use crate::policy::selective::stock::{PriceList, Stock};
 use crate::policy::{Room, View};
 
 /// A pool that is supposed to have so many steps more of each resource than it has.

@@ -6,10 +6,10 @@ mod runs;
 
 pub(super) use self::bypass::Bypass;
 pub(super) use self::draws::Draws;
-use super::search::{Budget, DepthFirst, Found, Next};
 use super::stock::{PriceList, Stock};
-use super::{Bound, Decision, View};
 use crate::model::{EdgeId, Network, PoolId, Request, Resource, RouteCheck};
+use crate::policy::search::{Budget, DepthFirst, Found, Next};
+use crate::policy::{Bound, Decision, View};
 
 /// How long the search for a choice of routes may take to find its first.
 const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;

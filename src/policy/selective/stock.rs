@@ -1,11 +1,11 @@
-//! The things that a request holds and that can run out, for the policies that put a price on each.
+//! The things that a request holds and that can run out.
 
-use super::View;
 use crate::model::{EdgeId, Network, PoolId, Request};
+use crate::policy::View;
 
 /// One resource of a pool, or the bandwidth of an edge. Amounts of it are in steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Stock {
+pub(super) enum Stock {
     Pool(PoolId, usize),
     /// Of two edges that share their bandwidth, the first stands for both.
     Link(EdgeId),
@@ -14,18 +14,18 @@ pub(crate) enum Stock {
 impl Stock {
     /// The bandwidth that an edge draws on, if it has a limit.
     #[inline]
-    pub(crate) fn of_edge(edge: EdgeId, network: &Network) -> Option<Self> {
+    pub(super) fn of_edge(edge: EdgeId, network: &Network) -> Option<Self> {
         let first = network.shares_bandwidth_with(edge).map_or(edge, |reverse| reverse.min(edge));
         network.bandwidth(edge).map(|_| Self::Link(first))
     }
 
     #[inline]
-    pub(crate) fn of_pool(pool: PoolId, network: &Network) -> impl Iterator<Item = Self> + use<> {
+    pub(super) fn of_pool(pool: PoolId, network: &Network) -> impl Iterator<Item = Self> + use<> {
         (0..=network.further_count()).map(move |resource| Self::Pool(pool, resource))
     }
 
     /// Those that have any capacity, in order of index.
-    pub(crate) fn all(network: &Network) -> impl Iterator<Item = Self> {
+    pub(super) fn all(network: &Network) -> impl Iterator<Item = Self> {
         let links = network.edges().iter().filter_map(|edge| {
             Self::of_edge(edge.id, network).filter(|&stock| stock == Self::Link(edge.id))
         });
@@ -34,12 +34,12 @@ impl Stock {
     }
 
     /// Every [`index`](Self::index) is below this.
-    pub(crate) fn count(network: &Network) -> usize {
+    pub(super) fn count(network: &Network) -> usize {
         Self::Link(EdgeId(0)).index(network) + network.bandwidths().len()
     }
 
     #[inline]
-    pub(crate) fn index(self, network: &Network) -> usize {
+    pub(super) fn index(self, network: &Network) -> usize {
         let resources = network.further_count() + 1;
         match self {
             Self::Pool(pool, resource) => pool.index() * resources + resource,
@@ -49,7 +49,7 @@ impl Stock {
 
     /// Stocks of one kind are measured in one unit. Bandwidth is kind 0, and the resources follow.
     #[inline]
-    pub(crate) fn kind(self) -> usize {
+    pub(super) fn kind(self) -> usize {
         match self {
             Self::Pool(_, resource) => resource + 1,
             Self::Link(_) => 0,
@@ -57,7 +57,7 @@ impl Stock {
     }
 
     #[inline]
-    pub(crate) fn capacity(self, network: &Network) -> u128 {
+    pub(super) fn capacity(self, network: &Network) -> u128 {
         match self {
             Self::Pool(pool, resource) => network.capacity_of(pool, resource).0,
             Self::Link(edge) => network.bandwidth(edge).map_or(0, |limit| limit.0),
@@ -65,7 +65,7 @@ impl Stock {
     }
 
     #[inline]
-    pub(crate) fn free(self, view: &View<'_>) -> u128 {
+    pub(super) fn free(self, view: &View<'_>) -> u128 {
         match self {
             Self::Pool(pool, resource) => view.free_of(pool, resource).0,
             Self::Link(edge) => view.spare[edge.index()].into(),
@@ -73,13 +73,13 @@ impl Stock {
     }
 
     #[inline]
-    pub(crate) fn held(self, view: &View<'_>) -> u128 {
+    pub(super) fn held(self, view: &View<'_>) -> u128 {
         self.capacity(view.network) - self.free(view)
     }
 
     /// The most that the request can take of it.
     #[inline]
-    pub(crate) fn wanted_by(self, request: &Request) -> u128 {
+    pub(super) fn wanted_by(self, request: &Request) -> u128 {
         match self {
             Self::Pool(_, 0) => request.min_resource.0,
             Self::Pool(_, resource) => request.chain.iter().map(|f| f.need_of(resource).0).sum(),
@@ -89,7 +89,7 @@ impl Stock {
 }
 
 /// What one step of each stock costs the present request.
-pub(crate) trait PriceList {
+pub(super) trait PriceList {
     fn price(&mut self, stock: Stock) -> f64;
 
     /// The price of one step of bandwidth on an edge, which is 0 if it has no limit.

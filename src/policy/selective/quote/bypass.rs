@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use crate::model::{EdgeId, Marks, Network, NodeId, Request, RouteCheck};
 use crate::policy::View;
 use crate::policy::search::Found;
-use crate::policy::stock::PriceList;
+use crate::policy::selective::stock::PriceList;
 
 /// The price, the least cost to the target, the node and the edge that led there. Prices are never
 /// negative, so their bits are in the same order as they are.
