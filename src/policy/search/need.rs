@@ -1,5 +1,7 @@
 //! Progress towards a request's demand, for the searches that do not round.
 
+use std::hint::select_unpredictable;
+
 use crate::model::{Function, PoolId, Request};
 use crate::policy::{Room, View};
 
@@ -42,14 +44,13 @@ impl<'a> Need<'a> {
             None => room,
             // `placed` is always the total need of the chain's first few functions.
             Some(chain) => {
-                let mut sum = 0;
+                // Going through the whole chain beats mispredicting where the room ends.
+                let (mut sum, mut fitting) = (0, 0);
                 for function in chain {
-                    if sum + function.need.0 as u64 > room {
-                        break;
-                    }
                     sum += function.need.0 as u64;
+                    fitting = select_unpredictable(sum <= room, sum, fitting);
                 }
-                sum
+                fitting
             }
         }
     }
