@@ -45,6 +45,8 @@ struct Evidence {
     sold_at_discount: f64,
     taken: f64,
     taken_squared: f64,
+    /// Each amount taken, times the most that its request could have taken.
+    taken_by_demand: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -55,9 +57,10 @@ struct Losses {
 
 impl Evidence {
     fn fade(&mut self, kept: f64) {
-        let Self { losses, displaced, held, sold, sold_at_discount, taken, taken_squared } = self;
-        let sums = [&mut losses.sum, displaced, held, sold, sold_at_discount, taken, taken_squared];
-        sums.into_iter().for_each(|sum| *sum *= kept);
+        let Self { losses, displaced, held, sold, sold_at_discount, .. } = self;
+        let takes = [&mut self.taken, &mut self.taken_squared, &mut self.taken_by_demand];
+        let sums = [&mut losses.sum, displaced, held, sold, sold_at_discount];
+        sums.into_iter().chain(takes).for_each(|sum| *sum *= kept);
         losses.squares *= kept * kept;
     }
 
@@ -80,6 +83,8 @@ pub(super) struct Terms {
     pub(super) mean_free: f64,
     /// The take that a held unit belongs to, on average; 0 if nothing was ever taken.
     pub(super) typical_take: f64,
+    /// The same for all that such a tenant needs of this kind, from whichever stocks.
+    pub(super) typical_demand: f64,
     utilisation: f64,
 }
 
@@ -160,7 +165,7 @@ impl ImpliedCosts {
     pub(super) fn note_take(
         &mut self,
         stock: Stock,
-        amount: f64,
+        [amount, demand]: [f64; 2],
         duration: f64,
         discount: f64,
         network: &Network,
@@ -170,6 +175,7 @@ impl ImpliedCosts {
         evidence.sold_at_discount += amount * duration * discount;
         evidence.taken += amount;
         evidence.taken_squared += amount * amount;
+        evidence.taken_by_demand += amount * demand;
     }
 
     /// The share of its weight that evidence keeps at a review. A young run forgets its start sooner.
@@ -193,6 +199,7 @@ impl ImpliedCosts {
             terms.mean_free = capacity * (1.0 - terms.utilisation);
             if evidence.taken > 0.0 {
                 terms.typical_take = evidence.taken_squared / evidence.taken;
+                terms.typical_demand = evidence.taken_by_demand / evidence.taken;
             }
             evidence.fade(long);
         }

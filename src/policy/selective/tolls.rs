@@ -80,7 +80,7 @@ impl<'a> Tolls<'a> {
     }
 
     /// In Erlang's loss system, each server that a call leaves free multiplies its cost by about the
-    /// utilisation. Here a typical take stands for a server.
+    /// utilisation. Here room for a typical request stands for a server.
     #[inline(always)]
     fn work_out_discount(&self, stock: Stock) -> f64 {
         let (terms, share) = (self.costs.terms(stock, self.view.network), self.stay.present_share);
@@ -90,8 +90,8 @@ impl<'a> Tolls<'a> {
         if left == 0.0 {
             return 1.0;
         }
-        let take = if terms.typical_take > 0.0 { terms.typical_take } else { wanted };
-        libm::exp((terms.log_utilisation * left / take).max(LEAST_EXPONENT))
+        let server = if terms.typical_demand > 0.0 { terms.typical_demand } else { wanted };
+        libm::exp((terms.log_utilisation * left / server).max(LEAST_EXPONENT))
     }
 
     /// What the stock would have more if a typical tenant were not there.
@@ -127,6 +127,7 @@ impl<'a> Tolls<'a> {
     #[inline]
     pub(super) fn take(&mut self, stock: Stock, amount: u128) {
         let (discount, network) = (self.discount(stock), self.view.network);
-        self.costs.note_take(stock, to_float(amount), self.stay.length, discount, network);
+        let amounts = [amount, stock.wanted_by(self.request)].map(to_float);
+        self.costs.note_take(stock, amounts, self.stay.length, discount, network);
     }
 }
