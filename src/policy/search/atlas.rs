@@ -14,8 +14,8 @@ use crate::policy::View;
 
 /// Larger networks seldom meet the same pair twice.
 const MOST_NODES: usize = 256;
-/// Every source has an equal share of it.
-const MOST_BYTES: usize = 16 << 20;
+/// Every source has an equal share of it. It keeps the longest runs of `configs/grid.yaml` under 30 MiB.
+const MOST_BYTES: usize = 12 << 20;
 /// A source's first tree has this many routes to each node, and each later one `GROWTH` times more.
 const FIRST_DEPTH: usize = 16;
 const GROWTH: usize = 4;
