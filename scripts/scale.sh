@@ -31,6 +31,8 @@ for policy in fptas exact pareto; do
 done
 
 small=$root/configs/two-domains.yaml
+# `check` would also try a sample of requests, which takes longer than loading.
+load=(run "$small" --set 'run={requests: 1, warmup: 0}')
 for nodes in 10000 100000; do
   awk -v n="$nodes" 'BEGIN {
     print "graph [" >"net.gml"; print "<graphml><graph>" >"net.graphml"; print "NODES (" >"net.txt"
@@ -50,9 +52,9 @@ for nodes in 10000 100000; do
     print "]" >"net.gml"; print "</graph></graphml>" >"net.graphml"; print ")" >"net.txt"; print "]}" >"net.json"
   }'
   "$program" import net.gml --node-resource 100 >net.yaml 2>errors
-  measure "load YAML, $nodes nodes and $((5 * nodes)) links" check "$small" --set network=net.yaml
+  measure "load YAML, $nodes nodes and $((5 * nodes)) links" "${load[@]}" --set network=net.yaml
   for file in net.gml net.graphml net.json net.txt; do
-    measure "load $file, $nodes nodes and $((5 * nodes)) links" check "$small" \
+    measure "load $file, $nodes nodes and $((5 * nodes)) links" "${load[@]}" \
       --set "network={import: {file: $file, node_resource: 100}}"
   done
 done
