@@ -191,7 +191,7 @@ impl CandidateSearch {
     /// request needs scarce bandwidth. The search is short, so it may leave some unfound.
     pub fn fill(&mut self, list: &mut Candidates, most: usize, request: &Request, view: &View<'_>) {
         let given = list.count;
-        let prefers_routes = view.wanted > 0 && !view.spare.is_empty();
+        let prefers_routes = view.limits_bandwidth();
         let limit = |count: usize| if prefers_routes { most.min(count + 1) } else { most };
         for at in (0..given).rev() {
             list.answers[at].edges().clone_into(&mut self.edges);

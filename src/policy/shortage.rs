@@ -73,7 +73,7 @@ impl Shortage {
         if cause == Cause::Shortage {
             self.blame_pools(request, view);
         }
-        if view.wanted == 0 || view.spare.is_empty() {
+        if !view.limits_bandwidth() {
             return cause;
         }
         let pools_would_do = cause == Cause::Shortage;

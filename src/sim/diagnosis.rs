@@ -60,8 +60,7 @@ impl Diagnosis {
         request: &Request,
         view: &View<'_>,
     ) -> Reason {
-        let blamed = view.wanted > 0
-            && !view.spare.is_empty()
+        let blamed = view.limits_bandwidth()
             && self.ask(request, &View { wanted: 0, ..*view }, BLAME_BUDGET)
                 == Feasibility::Feasible
             && self.ask(request, view, BLAME_BUDGET) == Feasibility::Infeasible;

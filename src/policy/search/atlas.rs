@@ -174,7 +174,7 @@ impl<'a> Routes<'a> {
     /// Whether the route has the bandwidth that the request needs.
     #[inline(always)]
     pub(crate) fn is_open(&self, id: RouteId, view: &View<'_>) -> bool {
-        view.wanted == 0 || view.spare.is_empty() || self.has_bandwidth(id, view)
+        !view.limits_bandwidth() || self.has_bandwidth(id, view)
     }
 
     fn has_bandwidth(&self, id: RouteId, view: &View<'_>) -> bool {
