@@ -108,12 +108,12 @@ impl Algorithm for Selective {
         if let Some(shopping) = &mut shopping {
             if shopping.start(tolls) {
                 match shopping.cheapest(tolls, self.budget) {
-                    Some(edges) => quotes.consider(edges, request, view, tolls),
-                    None => quotes.find_any(request, view, tolls, budget),
+                    Some(edges) => quotes.consider(edges, tolls),
+                    None => quotes.find_any(tolls, budget),
                 }
             }
         } else {
-            quotes.shop_around(self.examine, request, view, tolls, budget);
+            quotes.shop_around(self.examine, tolls, budget);
         }
         let is_admitted = quotes.least().map(|price| tolls.agree(price) || !self.may_decline);
 
@@ -143,7 +143,7 @@ fn charge_for_near_misses(
         near_misses.weigh(route, tolls);
     }
     if view.limits_bandwidth()
-        && let Some(route) = quotes.bypass.find(request, &View { wanted: 0, ..*view }, tolls)
+        && let Some(route) = quotes.bypass.find(&View { wanted: 0, ..*view }, tolls)
     {
         near_misses.weigh(route, tolls);
     }

@@ -1,6 +1,6 @@
 //! What a request would gain from more room, judged by the routes that the idle network offers it.
 
-use super::quote::{Draws, price_of_links};
+use super::quote::Draws;
 use super::stock::Stock;
 use super::tolls::Tolls;
 use crate::limits;
@@ -39,11 +39,11 @@ impl NearMisses {
 
     pub(super) fn weigh(&mut self, route: Found<'_>, tolls: &mut Tolls<'_>) {
         let (Found { edges, pools }, request, view) = (route, tolls.request, tolls.view);
-        let links = price_of_links(edges, view, tolls);
+        let links = tolls.of_links(edges);
         if links >= tolls.ceiling() {
             return;
         }
-        let as_it_is = self.draws.cheapest(pools, None, view, tolls);
+        let as_it_is = self.draws.cheapest(pools, None, tolls);
         let closed = edges.iter().filter(|&&edge| is_closed(edge, edges, view));
         let closed = closed.filter_map(|&edge| Stock::of_edge(edge, view.network));
         // Links in a row carry the same requests and fill together, so they share one gain.
@@ -59,7 +59,7 @@ impl NearMisses {
         }
         for &pool in pools {
             if let Some(more) = relief_of(pool, tolls)
-                && let Some(draw) = self.draws.cheapest(pools, Some(&(pool, more)), view, tolls)
+                && let Some(draw) = self.draws.cheapest(pools, Some(&(pool, more)), tolls)
                 && as_it_is.is_none_or(|as_it_is| draw < as_it_is)
             {
                 let stock = Stock::Pool(pool, scarcest_resource(pool, request, view));

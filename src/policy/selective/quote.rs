@@ -6,7 +6,8 @@ mod runs;
 
 pub(super) use self::bypass::Bypass;
 pub(super) use self::draws::Draws;
-use super::stock::{PriceList, Stock};
+use super::stock::Stock;
+use super::tolls::Tolls;
 use crate::model::{EdgeId, Network, PoolId, Request, Resource, RouteCheck};
 use crate::policy::search::{Budget, DepthFirst, Found, Next};
 use crate::policy::{Bound, Decision, View};
@@ -24,11 +25,18 @@ struct Best {
 }
 
 impl Best {
-    fn consider(&mut self, route: Found<'_>, view: &View<'_>, prices: &mut impl PriceList) {
-        let (links, least) = (price_of_links(route.edges, view, prices), self.price);
+    #[inline]
+    fn consider_edges(&mut self, edges: &[EdgeId], check: &mut RouteCheck, tolls: &mut Tolls<'_>) {
+        if check.follow(tolls.view.network, tolls.request, edges).is_ok() {
+            self.consider(Found { edges, pools: &check.pools }, tolls);
+        }
+    }
+
+    fn consider(&mut self, route: Found<'_>, tolls: &mut Tolls<'_>) {
+        let (links, least) = (tolls.of_links(route.edges), self.price);
         let is_less = |price: f64| least.is_none_or(|least| price < least);
         if is_less(links)
-            && let Some(draw) = self.draws.cheapest(route.pools, None, view, prices)
+            && let Some(draw) = self.draws.cheapest(route.pools, None, tolls)
             && is_less(links + draw)
         {
             self.price = Some(links + draw);
@@ -72,16 +80,8 @@ impl Quotes {
 
     /// Keeps an open route within the bound, if the request fits on it for less.
     #[inline]
-    pub(super) fn consider(
-        &mut self,
-        edges: &[EdgeId],
-        request: &Request,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
-    ) {
-        if self.check.follow(view.network, request, edges).is_ok() {
-            self.best.consider(Found { edges, pools: &self.check.pools }, view, prices);
-        }
+    pub(super) fn consider(&mut self, edges: &[EdgeId], tolls: &mut Tolls<'_>) {
+        self.best.consider_edges(edges, &mut self.check, tolls);
     }
 
     /// Considers the route with the cheapest bandwidth, and those that a depth-first search meets
@@ -89,40 +89,31 @@ impl Quotes {
     pub(super) fn shop_around(
         &mut self,
         examine: u64,
-        request: &Request,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
+        tolls: &mut Tolls<'_>,
         budget: &mut Budget<'_>,
     ) {
-        let Self { best, bypass, search, .. } = self;
+        let (Self { best, bypass, search, .. }, request, view) =
+            (&mut *self, tolls.request, tolls.view);
         if view.limits_bandwidth()
-            && let Some(route) = bypass.find(request, view, prices)
+            && let Some(route) = bypass.find(view, tolls)
         {
-            best.consider(route, view, prices);
+            best.consider(route, tolls);
         }
         let mut short = budget.rest().at_most(STEPS_FOR_A_FIRST_ROUTE.saturating_add(examine));
         search.explore(request, view, &mut short, |route| {
-            best.consider(route, view, prices);
+            best.consider(route, tolls);
             Next::Any(examine)
         });
         if best.price.is_none() && short.is_spent() {
-            self.find_any(request, view, prices, budget);
+            self.find_any(tolls, budget);
         }
     }
 
     /// Considers one feasible route, if the search of `exact` finds any.
-    pub(super) fn find_any(
-        &mut self,
-        request: &Request,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
-        budget: &mut Budget<'_>,
-    ) {
+    pub(super) fn find_any(&mut self, tolls: &mut Tolls<'_>, budget: &mut Budget<'_>) {
         let Self { best, check, search, .. } = self;
-        search.find(request, view, budget, |edges| {
-            if check.follow(view.network, request, edges).is_ok() {
-                best.consider(Found { edges, pools: &check.pools }, view, prices);
-            }
+        search.find(tolls.request, tolls.view, budget, |edges| {
+            best.consider_edges(edges, check, tolls);
             Next::Nothing
         });
     }
@@ -164,18 +155,4 @@ impl Quotes {
             links.for_each(|link| take(link, view.wanted.into()));
         }
     }
-}
-
-/// What the request's bandwidth costs on these edges.
-#[inline]
-pub(super) fn price_of_links(
-    edges: &[EdgeId],
-    view: &View<'_>,
-    prices: &mut impl PriceList,
-) -> f64 {
-    if !view.limits_bandwidth() {
-        return 0.0;
-    }
-    let each = edges.iter().map(|&edge| prices.of_edge(edge, view.network));
-    view.wanted as f64 * each.sum::<f64>()
 }

@@ -3,7 +3,7 @@
 //! Its price then depends on a few pools alone, so this is a branch and bound over sets of pools,
 //! cheapest first, rather than over edges. A set is kept if a [`Tour`] can call at all of it.
 
-use super::stock::{PriceList, Stock};
+use super::stock::Stock;
 use super::tolls::Tolls;
 use super::tour::{Call, MOST_NODES, Tour};
 use crate::model::{EdgeId, Network, Request};

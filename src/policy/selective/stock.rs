@@ -87,14 +87,3 @@ impl Stock {
         }
     }
 }
-
-/// What one step of each stock costs the present request.
-pub(super) trait PriceList {
-    fn price(&mut self, stock: Stock) -> f64;
-
-    /// The price of one step of bandwidth on an edge, which is 0 if it has no limit.
-    #[inline]
-    fn of_edge(&mut self, edge: EdgeId, network: &Network) -> f64 {
-        Stock::of_edge(edge, network).map_or(0.0, |stock| self.price(stock))
-    }
-}

@@ -2,8 +2,8 @@
 
 use super::costs::{ImpliedCosts, Loss};
 use super::holding::Stay;
-use super::stock::{PriceList, Stock};
-use crate::model::{Marks, Network, Request, Tariff, to_float};
+use super::stock::Stock;
+use crate::model::{EdgeId, Marks, Network, Request, Tariff, to_float};
 use crate::policy::View;
 
 /// It keeps a discount from reaching 0.
@@ -34,13 +34,6 @@ pub(super) struct Tolls<'a> {
     agreed: Option<f64>,
 }
 
-impl PriceList for Tolls<'_> {
-    #[inline(always)]
-    fn price(&mut self, stock: Stock) -> f64 {
-        self.costs.terms(stock, self.view.network).when_full * self.discount(stock)
-    }
-}
-
 impl<'a> Tolls<'a> {
     #[inline]
     pub(super) fn new(
@@ -54,6 +47,27 @@ impl<'a> Tolls<'a> {
         let revenue = tariff.per_request + tariff.rent(request, request.min_resource) * stay.length;
         discounts.known.clear();
         Self { request, view, costs, discounts, stay, revenue, agreed: None }
+    }
+
+    /// What one step of a stock costs.
+    #[inline(always)]
+    pub(super) fn price(&mut self, stock: Stock) -> f64 {
+        self.costs.terms(stock, self.view.network).when_full * self.discount(stock)
+    }
+
+    /// The price of one step of bandwidth on an edge, which is 0 if it has no limit.
+    #[inline]
+    pub(super) fn of_edge(&mut self, edge: EdgeId) -> f64 {
+        Stock::of_edge(edge, self.view.network).map_or(0.0, |stock| self.price(stock))
+    }
+
+    /// What the request's bandwidth costs on these edges.
+    #[inline]
+    pub(super) fn of_links(&mut self, edges: &[EdgeId]) -> f64 {
+        if !self.view.limits_bandwidth() {
+            return 0.0;
+        }
+        self.view.wanted as f64 * edges.iter().map(|&edge| self.of_edge(edge)).sum::<f64>()
     }
 
     /// Returns whether the request earns at least what it would cost others at this price.

@@ -8,10 +8,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{EdgeId, Marks, Network, NodeId, Request, RouteCheck};
+use crate::model::{EdgeId, Marks, Network, NodeId, RouteCheck};
 use crate::policy::View;
 use crate::policy::search::Found;
-use crate::policy::selective::stock::PriceList;
+use crate::policy::selective::tolls::Tolls;
 
 /// The price, the least cost to the target, the node and the edge that led there. Prices are never
 /// negative, so their bits are in the same order as they are.
@@ -37,13 +37,9 @@ impl Bypass {
         }
     }
 
-    /// An open route within the bound. Its pools may have too little.
-    pub(crate) fn find(
-        &mut self,
-        request: &Request,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
-    ) -> Option<Found<'_>> {
+    /// A route within the bound that is open in `view`. Its pools may have too little.
+    pub(crate) fn find(&mut self, view: &View<'_>, tolls: &mut Tolls<'_>) -> Option<Found<'_>> {
+        let request = tolls.request;
         let (network, bound) = (view.network, request.max_cost.0 as u64);
         let distance = view.to_target[request.source.index()];
         self.open.clear();
@@ -64,7 +60,7 @@ impl Bypass {
                     && view.is_open(edge.id)
                     && !self.settled.contains(edge.head.index())
                 {
-                    let price = f64::from_bits(price) + prices.of_edge(edge.id, network);
+                    let price = f64::from_bits(price) + tolls.of_edge(edge.id);
                     self.open.push(Reverse((price.to_bits(), least, edge.head, edge.id)));
                 }
             }

@@ -3,7 +3,8 @@
 use super::runs::{Runs, Slot};
 use crate::limits;
 use crate::model::{Function, Marks, Network, PoolId, Request, Resource, to_float};
-use crate::policy::selective::stock::{PriceList, Stock};
+use crate::policy::selective::stock::Stock;
+use crate::policy::selective::tolls::Tolls;
 use crate::policy::{Room, View};
 
 /// A pool that is supposed to have so many steps more of each resource than it has.
@@ -15,7 +16,6 @@ pub(crate) struct Draws {
     pub(super) placement: Vec<PoolId>,
     /// The functions that must be kept whole.
     pub(super) pieces: Vec<Function>,
-    demand: Resource,
     offers: Vec<(f64, PoolId)>,
     /// The pools that this request has looked at, and where the row of each starts in `slots`.
     known: Marks,
@@ -31,7 +31,6 @@ impl Draws {
             takes: Vec::new(),
             placement: Vec::new(),
             pieces: Vec::new(),
-            demand: Resource::ZERO,
             offers: Vec::new(),
             known: Marks::new(network.pools().len()),
             rows: vec![0; network.pools().len()],
@@ -43,7 +42,6 @@ impl Draws {
     /// Until it is called again, the view and the prices must stay as they are.
     #[inline]
     pub(crate) fn start(&mut self, request: &Request, view: &View<'_>) {
-        self.demand = request.min_resource;
         self.pieces.clear();
         if view.whole {
             self.pieces.extend(request.pieces());
@@ -58,14 +56,13 @@ impl Draws {
         &mut self,
         pools: &[PoolId],
         relief: Option<&Relief>,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
+        tolls: &mut Tolls<'_>,
     ) -> Option<f64> {
         self.takes.clear();
         self.placement.clear();
-        match view.whole {
-            true => self.place(pools, relief, view, prices),
-            false => self.split(pools, relief, view, prices),
+        match tolls.view.whole {
+            true => self.place(pools, relief, tolls),
+            false => self.split(pools, relief, tolls),
         }
     }
 
@@ -74,18 +71,18 @@ impl Draws {
         &mut self,
         pools: &[PoolId],
         relief: Option<&Relief>,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
+        tolls: &mut Tolls<'_>,
     ) -> Option<f64> {
+        let view = tolls.view;
         let free = |pool| {
             let more = relief.filter(|relief| relief.0 == pool).map_or(0, |relief| relief.1[0]);
             view.free(pool) + Resource(more.into())
         };
         self.offers.clear();
         for &pool in pools.iter().filter(|&&pool| free(pool) > Resource::ZERO) {
-            self.offers.push((prices.price(Stock::Pool(pool, 0)), pool));
+            self.offers.push((tolls.price(Stock::Pool(pool, 0)), pool));
         }
-        let (mut missing, mut total) = (self.demand, 0.0);
+        let (mut missing, mut total) = (tolls.request.min_resource, 0.0);
         // Few pools are needed, so picking the cheapest each time beats sorting.
         while missing > Resource::ZERO {
             let offers = self.offers.iter_mut().filter(|offer| offer.0.is_finite());
@@ -102,33 +99,27 @@ impl Draws {
         &mut self,
         pools: &[PoolId],
         relief: Option<&Relief>,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
+        tolls: &mut Tolls<'_>,
     ) -> Option<f64> {
         let length = self.pieces.len();
         self.runs.start(length);
         for &pool in pools {
-            let row = self.row_of(pool, relief.filter(|relief| relief.0 == pool), view, prices);
+            let row = self.row_of(pool, relief.filter(|relief| relief.0 == pool), tolls);
             self.runs.add_pool(&self.slots[row..][..length]);
         }
         self.runs.finish(pools, &mut self.placement)
     }
 
     #[inline(always)]
-    fn row_of(
-        &mut self,
-        pool: PoolId,
-        relief: Option<&Relief>,
-        view: &View<'_>,
-        prices: &mut impl PriceList,
-    ) -> usize {
+    fn row_of(&mut self, pool: PoolId, relief: Option<&Relief>, tolls: &mut Tolls<'_>) -> usize {
+        let view = tolls.view;
         if self.known.insert(pool.index()) {
             self.rows[pool.index()] = self.slots.len();
             let empty = Room::new(pool, view);
             for (first, function) in self.pieces.iter().enumerate() {
                 let price = Stock::of_pool(pool, view.network).enumerate().map(|(at, stock)| {
                     let need = function.need_of(at).0;
-                    if need > 0 { to_float(need) * prices.price(stock) } else { 0.0 }
+                    if need > 0 { to_float(need) * tolls.price(stock) } else { 0.0 }
                 });
                 let run_end = first + fitting(&self.pieces[first..], empty, view);
                 self.slots.push(Slot { price: price.sum(), run_end });
