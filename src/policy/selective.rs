@@ -16,7 +16,7 @@ use self::near_misses::NearMisses;
 use self::quote::Quotes;
 use self::shopping::Shopping;
 use self::tolls::{Discounts, Tolls};
-use super::search::{Budget, Next};
+use super::search::Budget;
 use super::{Algorithm, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
 use crate::error::Result;
 use crate::model::{Network, Request, Tariff};
@@ -39,11 +39,8 @@ const HIDE_HOLDING_TIME: Parameter = Parameter {
     default: 0,
 };
 
-/// The steps spent on finding a cheaper route after the first, and on near misses after the first.
+/// The steps spent on finding a cheaper route after the first.
 const STEPS_FOR_CHEAPER: u64 = 1000;
-const STEPS_FOR_NEAR_MISSES: u64 = 200;
-/// The most steps spent on near misses in all.
-const NEAR_MISS_BUDGET: u64 = 2000;
 
 const EQUAL_WORTH: &[Tariff] =
     &[Tariff { per_request: 1.0, per_resource: 0.0, per_bandwidth: 0.0 }];
@@ -120,7 +117,7 @@ impl Algorithm for Selective {
         if is_new {
             match shopping {
                 Some(shopping) => shopping.charge_tenants(tolls),
-                None => charge_for_near_misses(near_misses, quotes, tolls),
+                None => near_misses.charge_tenants(quotes, tolls),
             }
             if is_admitted == Some(true) {
                 holding.admit(request);
@@ -129,28 +126,4 @@ impl Algorithm for Selective {
         }
         Ok(if is_admitted == Some(false) { Decision::Decline } else { quotes.decision(budget) })
     }
-}
-
-/// Weighs the chosen route, and some that the idle network would offer.
-fn charge_for_near_misses(
-    near_misses: &mut NearMisses,
-    quotes: &mut Quotes,
-    tolls: &mut Tolls<'_>,
-) {
-    let (request, view) = (tolls.request, tolls.view);
-    near_misses.start(tolls);
-    if let Some(route) = quotes.route(request, view.network) {
-        near_misses.weigh(route, tolls);
-    }
-    if view.limits_bandwidth()
-        && let Some(route) = quotes.bypass.find(&View { wanted: 0, ..*view }, tolls)
-    {
-        near_misses.weigh(route, tolls);
-    }
-    let idle = View { wanted: 0, ..view.with_idle_pools() };
-    quotes.search.explore(request, &idle, &mut Budget::new(NEAR_MISS_BUDGET, view), |route| {
-        near_misses.weigh(route, tolls);
-        Next::Any(STEPS_FOR_NEAR_MISSES)
-    });
-    near_misses.charge_tenants(tolls);
 }

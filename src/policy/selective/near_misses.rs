@@ -1,6 +1,6 @@
 //! What a request would gain from more room, judged by the routes that the idle network offers it.
 
-use super::quote::Draws;
+use super::quote::{Draws, Quotes};
 use super::stock::Stock;
 use super::tolls::Tolls;
 use crate::limits;
@@ -18,7 +18,6 @@ struct Miss {
 }
 
 pub(super) struct NearMisses {
-    draws: Draws,
     misses: Vec<Miss>,
     /// The stocks that have a miss, and where it is.
     known: Marks,
@@ -29,21 +28,25 @@ impl NearMisses {
     pub(super) fn new(network: &Network) -> Self {
         let stocks = Stock::count(network);
         let (known, positions) = (Marks::new(stocks), vec![0; stocks]);
-        Self { draws: Draws::new(network), misses: Vec::new(), known, positions }
+        Self { misses: Vec::new(), known, positions }
     }
 
-    pub(super) fn start(&mut self, tolls: &Tolls<'_>) {
+    /// Charges each stock whose tenants keep the request from a better price than its quote.
+    pub(super) fn charge_tenants(&mut self, quotes: &mut Quotes, tolls: &mut Tolls<'_>) {
         self.known.clear();
-        self.draws.start(tolls.request, tolls.view);
+        quotes.for_each_alternative(tolls, |route, draws, tolls| self.weigh(route, draws, tolls));
+        for Miss { stock, price, share } in self.misses.drain(..) {
+            tolls.charge(stock, price, share);
+        }
     }
 
-    pub(super) fn weigh(&mut self, route: Found<'_>, tolls: &mut Tolls<'_>) {
+    fn weigh(&mut self, route: Found<'_>, draws: &mut Draws, tolls: &mut Tolls<'_>) {
         let (Found { edges, pools }, request, view) = (route, tolls.request, tolls.view);
         let links = tolls.of_links(edges);
         if links >= tolls.ceiling() {
             return;
         }
-        let as_it_is = self.draws.cheapest(pools, None, tolls);
+        let as_it_is = draws.cheapest(pools, None, tolls);
         let closed = edges.iter().filter(|&&edge| is_closed(edge, edges, view));
         let closed = closed.filter_map(|&edge| Stock::of_edge(edge, view.network));
         // Links in a row carry the same requests and fill together, so they share one gain.
@@ -59,7 +62,7 @@ impl NearMisses {
         }
         for &pool in pools {
             if let Some(more) = relief_of(pool, tolls)
-                && let Some(draw) = self.draws.cheapest(pools, Some(&(pool, more)), tolls)
+                && let Some(draw) = draws.cheapest(pools, Some(&(pool, more)), tolls)
                 && as_it_is.is_none_or(|as_it_is| draw < as_it_is)
             {
                 let stock = Stock::Pool(pool, scarcest_resource(pool, request, view));
@@ -81,12 +84,6 @@ impl NearMisses {
         let kept = &mut self.misses[self.positions[index]];
         if (miss.share, -miss.price) > (kept.share, -kept.price) {
             *kept = miss;
-        }
-    }
-
-    pub(super) fn charge_tenants(&mut self, tolls: &mut Tolls<'_>) {
-        for Miss { stock, price, share } in self.misses.drain(..) {
-            tolls.charge(stock, price, share);
         }
     }
 }

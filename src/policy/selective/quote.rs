@@ -4,7 +4,7 @@ mod bypass;
 mod draws;
 mod runs;
 
-pub(super) use self::bypass::Bypass;
+use self::bypass::Bypass;
 pub(super) use self::draws::Draws;
 use super::stock::Stock;
 use super::tolls::Tolls;
@@ -14,6 +14,9 @@ use crate::policy::{Bound, Decision, View};
 
 /// How long the search for a choice of routes may take to find its first.
 const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;
+/// The steps spent on the idle network's routes after the first, and the most spent on them in all.
+const STEPS_FOR_ALTERNATIVES: u64 = 200;
+const BUDGET_FOR_ALTERNATIVES: u64 = 2000;
 
 /// The cheapest route so far.
 struct Best {
@@ -51,8 +54,8 @@ impl Best {
 pub(super) struct Quotes {
     best: Best,
     check: RouteCheck,
-    pub(super) bypass: Bypass,
-    pub(super) search: DepthFirst,
+    bypass: Bypass,
+    search: DepthFirst,
 }
 
 impl Quotes {
@@ -118,11 +121,28 @@ impl Quotes {
         });
     }
 
-    /// The cheapest route, with all the pools that it touches.
-    pub(super) fn route(&mut self, request: &Request, network: &Network) -> Option<Found<'_>> {
-        self.best.price?;
-        self.check.follow(network, request, &self.best.edges).ok()?;
-        Some(Found { edges: &self.best.edges, pools: &self.check.pools })
+    /// Shows `weigh` the cheapest route, and some that the idle network would offer. It lends the
+    /// draws, which have priced many of their pools already.
+    pub(super) fn for_each_alternative(
+        &mut self,
+        tolls: &mut Tolls<'_>,
+        mut weigh: impl FnMut(Found<'_>, &mut Draws, &mut Tolls<'_>),
+    ) {
+        let Self { best: Best { price, edges, draws, .. }, check, bypass, search } = self;
+        let (request, view) = (tolls.request, tolls.view);
+        if price.is_some() && check.follow(view.network, request, edges).is_ok() {
+            weigh(Found { edges, pools: &check.pools }, draws, tolls);
+        }
+        if view.limits_bandwidth()
+            && let Some(route) = bypass.find(&View { wanted: 0, ..*view }, tolls)
+        {
+            weigh(route, draws, tolls);
+        }
+        let idle = View { wanted: 0, ..view.with_idle_pools() };
+        search.explore(request, &idle, &mut Budget::new(BUDGET_FOR_ALTERNATIVES, view), |route| {
+            weigh(route, draws, tolls);
+            Next::Any(STEPS_FOR_ALTERNATIVES)
+        });
     }
 
     /// The decision that admits the request on the cheapest route, or says why there is none.
