@@ -15,6 +15,7 @@ use crate::scenario::Scenario;
 use crate::scenario::lint::{self, Load};
 use crate::scenario::never::Sample;
 use crate::scenario::spec::PolicyName;
+use crate::sim::Length;
 use crate::sim::summary::ratio;
 
 pub(crate) fn sizes(network: &Network) -> [(&'static str, usize); 6] {
@@ -90,11 +91,16 @@ fn describe(
             ("Never", format!("{share} of requests would not fit even the idle network (from a sample of {size})"))
         }));
         let left = load.trace_requests.map(|rows| rows.saturating_sub(scenario.warmup.total()));
-        let requests =
-            scenario.requests.into_iter().chain(left).min().map_or("unlimited".into(), count);
+        let warmup = count(scenario.warmup.total());
         facts.push((
             "Run",
-            format!("{requests} requests after a warm-up of {}", count(scenario.warmup.total())),
+            if let Length::Duration(span) = scenario.length {
+                format!("{span} units of time after a warm-up of {warmup} requests")
+            } else {
+                let requests = scenario.length.requests().into_iter().chain(left).min();
+                let requests = requests.map_or("unlimited".into(), count);
+                format!("{requests} requests after a warm-up of {warmup}")
+            },
         ));
     }
     facts.extend(plan.map(|plan| {

@@ -13,7 +13,7 @@ use crate::output::solution::Solution;
 use crate::policy::search::Distances;
 use crate::scenario::{Scenario, node_named};
 use crate::sim::workload::{Extras, Requests};
-use crate::sim::{Setup, Simulation};
+use crate::sim::{Length, Setup, Simulation};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("demand").required(true)), allow_negative_numbers = true)]
@@ -95,7 +95,7 @@ pub(super) fn solve(arguments: Arguments, console: Console) -> Result<()> {
     background::start()?;
     let setup = Setup {
         warmup: 0,
-        requests: None,
+        length: Length::Unlimited,
         audit: true,
         interrupt: STOP.clone(),
         ..scenario.setup(scenario.seeded(0))

@@ -104,6 +104,7 @@ impl OldRuns {
                     Some(Flaw::Unverified)
                 }
                 _ if corrections.network => Some(Flaw::Network),
+                _ if corrections.duration.is_some() => Some(Flaw::Length),
                 _ if corrections.policy_revision > 1 => Some(Flaw::Decisions),
                 _ => None,
             };

@@ -96,14 +96,16 @@ impl Inputs {
             let corrections = &plan.corrections[cells.len()];
             let mut revisions = vec![ENGINE_REVISION, corrections.policy_revision];
             revisions.extend(corrections.network.then_some(IMPORT_REVISION));
-            let warmup = [corrections.warmup.own, corrections.warmup.stand_ins];
+            let mut extent =
+                vec![json!(corrections.warmup.own), json!(corrections.warmup.stand_ins)];
+            extent.extend(corrections.duration.map(|span| json!(span.to_string())));
             let all = json!([
                 essentials(root),
                 network,
                 written_policy,
                 program,
                 plan.audit,
-                warmup,
+                extent,
                 revisions
             ]);
             cells.push(hash(all.to_string()));

@@ -9,10 +9,12 @@ use super::CustomPolicy;
 use crate::error::{Error, Result};
 use crate::input::fault::Fault;
 use crate::limits;
+use crate::model::Time;
 use crate::policy::external::{self, Program};
 use crate::scenario::lint::{self, Load};
 use crate::scenario::study::{Axis, Study};
 use crate::scenario::{Document, LastSorted, Networks, Scenario, Traffic};
+use crate::sim::Length;
 use crate::sim::warmup::Warmup;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,6 +52,8 @@ impl FromStr for Shard {
 /// What a cell's results depend on besides what the user wrote.
 pub(super) struct Corrections {
     pub(super) warmup: Warmup,
+    /// The length, where it is a default that earlier releases did not have.
+    pub(super) duration: Option<Time>,
     pub(super) policy_revision: u32,
     /// Whether earlier releases read another network from the same topology file.
     pub(super) network: bool,
@@ -178,8 +182,13 @@ impl Plan {
             let policy_revision =
                 (scenario.settings.kind.revision)(&scenario.settings, &scenario.network);
             let network = scenario.network.blueprint().former.differs();
+            let duration = match scenario.length {
+                Length::Duration(span) if !scenario.document.has("run.duration") => Some(span),
+                _ => None,
+            };
             self.corrections.push(Corrections {
                 warmup: scenario.warmup,
+                duration,
                 policy_revision,
                 network,
             });

@@ -20,6 +20,7 @@ pub(super) enum Flaw {
     Copied,
     Unverified,
     Warmup,
+    Length,
     Decisions,
     Network,
 }
@@ -33,6 +34,7 @@ impl Flaw {
                 "the folder does not record the contents of a file that the run read"
             }
             Self::Warmup => "the default warm-up has since been corrected",
+            Self::Length => "the default length has since been corrected to whole periods",
             Self::Network => "the reading of the topology file has since been corrected",
             Self::Decisions => "the decisions have since been corrected",
         }

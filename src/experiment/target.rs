@@ -156,7 +156,7 @@ impl Target {
             && target.plan(low + 0.5, Some(SHORTEST_RUN)).is_err();
         if target.keeps_length {
             target.notes.insert(
-                "this workload's blocking depends on a run's length, so every run has `run.requests`".into(),
+                "this workload's blocking depends on a run's length, so every run has the scenario's".into(),
             );
         }
         Ok(target)

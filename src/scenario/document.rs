@@ -231,6 +231,7 @@ impl Document {
                 &["holding", "departure"][..]
             }
             ["functions", _] | ["workload", "trace", "columns", _] => &[],
+            ["run", "requests" | "duration"] => &["requests", "duration"],
             ["network", "domains" | "generate" | "import"] => {
                 &["domains", "generate", "import", "links", "demands"]
             }

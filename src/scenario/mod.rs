@@ -32,13 +32,12 @@ use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{Names, Network, Tariff, Time};
 use crate::policy::{Allocation, BuiltIn, Policy, Settings, external};
-use crate::sim::arrivals::Arrivals;
 use crate::sim::generator::Generator;
 use crate::sim::random::Seed;
 use crate::sim::series::Windowing;
 use crate::sim::warmup::Warmup;
 use crate::sim::workload::{Requests, Workload};
-use crate::sim::{Setup, Simulation, Summary};
+use crate::sim::{Length, Setup, Simulation, Summary};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Traffic {
@@ -63,7 +62,7 @@ pub struct Scenario {
     pub(crate) warmup: Warmup,
     /// Why the results will depend on how the run started, if they will.
     pub(crate) warmup_warning: Option<String>,
-    pub(crate) requests: Option<u64>,
+    pub(crate) length: Length,
     pub(crate) pace: Option<f64>,
     pub(crate) window: Option<Time>,
     pub(crate) listen: Option<SocketAddr>,
@@ -171,7 +170,7 @@ impl Scenario {
     ///
     /// If it draws an unlimited number of requests.
     pub fn require_an_end(&self) -> Result<(), Error> {
-        if self.requests.is_none() && matches!(self.traffic, Traffic::Generated(_)) {
+        if self.length == Length::Unlimited && matches!(self.traffic, Traffic::Generated(_)) {
             let fault =
                 Fault::new("only `slp-sim run` can go on until it is stopped; write a number");
             return Err(self.document.root.error(&fault.at("requests").at("run")));
@@ -199,7 +198,7 @@ impl Scenario {
             whole: self.settings.allocation == Allocation::Whole,
             tariffs: self.tariffs.clone(),
             warmup: self.warmup.total(),
-            requests: self.requests,
+            length: self.length,
             workload: self.workload().cloned(),
             audit: false,
             windowing: None,
@@ -224,10 +223,9 @@ impl Scenario {
     /// The windows of a time series. Unless the user chose, those of a repeating schedule divide
     /// its period.
     pub(crate) fn windowing(&self) -> Windowing {
-        match (self.window, self.workload().map(|workload| &workload.arrivals)) {
+        match (self.window, self.workload().and_then(|workload| workload.arrivals.period())) {
             (Some(width), _) => Windowing::fixed(width),
-            (None, Some(Arrivals::Schedule { phases, repeat: true })) => {
-                let period: Time = phases.iter().map(|phase| phase.duration).sum();
+            (None, Some(period)) => {
                 Windowing { width: Time((period.0 / 96).max(1)), most: 512, is_chosen: false }
             }
             _ => Windowing::AUTOMATIC,

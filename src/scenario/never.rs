@@ -4,7 +4,7 @@ use super::Scenario;
 use crate::error::Result;
 use crate::policy::{Feasibility, Oracle};
 use crate::sim::warmup::Warmup;
-use crate::sim::{Setup, Simulation};
+use crate::sim::{Length, Setup, Simulation};
 
 const MOST_REQUESTS: u64 = 20_000;
 /// The steps for one request, and for all. Looking up distances counts a step for each node.
@@ -22,11 +22,11 @@ impl Sample {
     /// A trace of `rows` is sampled evenly over the rows that a run would count.
     pub(crate) fn of(scenario: &Scenario, rows: Option<u64>) -> Result<Self> {
         let skipped = rows.map_or(0, |_| scenario.warmup.total());
-        let counted = rows
-            .map(|rows| rows.saturating_sub(skipped).min(scenario.requests.unwrap_or(u64::MAX)));
-        let counted = counted.unwrap_or(MOST_REQUESTS);
+        let length = rows.map_or(Length::Requests(MOST_REQUESTS), |_| scenario.length);
+        let left = rows.map(|rows| rows.saturating_sub(skipped));
+        let counted = left.into_iter().chain(length.requests()).min().unwrap_or(MOST_REQUESTS);
         let plain = Scenario { warmup: Warmup::default(), ..scenario.clone() };
-        let setup = Setup { requests: Some(skipped + counted), ..plain.setup(plain.seeded(0)) };
+        let setup = Setup { warmup: skipped, length, ..plain.setup(plain.seeded(0)) };
         let mut simulation = Simulation::new(setup, plain.requests(plain.seeded(0))?)?;
         let (mut oracle, mut sample, mut spent) = (Oracle::new(&plain.network), Self::default(), 0);
         let nodes = plain.network.nodes().len() as u64;

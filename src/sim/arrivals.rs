@@ -41,6 +41,12 @@ impl Arrivals {
         }
     }
 
+    /// The period of a repeating schedule.
+    pub(crate) fn period(&self) -> Option<Time> {
+        let Self::Schedule { phases, repeat: true } = self else { return None };
+        Some(phases.iter().map(|phase| phase.duration).sum())
+    }
+
     /// The sum of the mean durations of a modulated process's states, or else zero.
     pub(crate) fn random_cycle(&self) -> Time {
         match self {

@@ -31,5 +31,5 @@ pub use simulation::Simulation;
 pub use summary::Summary;
 
 pub(crate) use diagnosis::Verdict;
-pub(crate) use setup::Setup;
+pub(crate) use setup::{Length, Setup};
 pub(crate) use summary::Snapshot;

@@ -132,7 +132,7 @@ impl Series {
 }
 
 pub(super) struct Recorder {
-    pub(super) series: Series,
+    series: Series,
     most: usize,
     now: Time,
     /// The requests so far that never depart.
@@ -170,6 +170,12 @@ impl Recorder {
             }
             series.windows.push(Window::default());
         }
+    }
+
+    /// A run that ends just where a window starts does not have that window.
+    pub(super) fn finish(mut self) -> Series {
+        self.series.windows.pop_if(|window| window.span == 0.0 && window.requests == 0);
+        self.series
     }
 
     pub(super) fn count(&mut self, record: &Record<'_>) {

@@ -7,7 +7,23 @@ use super::series::Windowing;
 use super::workload::Workload;
 use super::{Reason, Snapshot};
 use crate::interrupt::Interrupt;
-use crate::model::{Network, Ratio, Tariff};
+use crate::model::{Network, Ratio, Tariff, Time};
+
+/// How much of a run is counted after its warm-up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Length {
+    Requests(u64),
+    /// Simulated time from the last arrival of the warm-up, or from a trace's first counted row.
+    Duration(Time),
+    /// As many requests as come.
+    Unlimited,
+}
+
+impl Length {
+    pub(crate) fn requests(self) -> Option<u64> {
+        if let Self::Requests(count) = self { Some(count) } else { None }
+    }
+}
 
 pub(crate) struct Setup {
     pub(crate) name: String,
@@ -20,8 +36,7 @@ pub(crate) struct Setup {
     pub(crate) whole: bool,
     pub(crate) tariffs: Arc<[Tariff]>,
     pub(crate) warmup: u64,
-    /// After the warm-up; none for as many as come.
-    pub(crate) requests: Option<u64>,
+    pub(crate) length: Length,
     /// What the requests are drawn from, unless they are a trace.
     pub(crate) workload: Option<Arc<Workload>>,
     pub(crate) audit: bool,
@@ -35,12 +50,19 @@ impl Setup {
     /// Warnings that only a finished run can give.
     pub(super) fn post_run_warnings(&self, snapshot: &Snapshot, ran_out: bool) -> Vec<String> {
         let (run, mut warnings) = (&snapshot.summary, Vec::new());
-        if ran_out && run.requests() < self.requests.unwrap_or(1) {
+        let (is_short, key) = match self.length {
+            Length::Requests(count) => (run.requests() < count, "requests"),
+            Length::Duration(span) => (run.simulated_time < span.to_f64(), "duration"),
+            Length::Unlimited => (run.requests() == 0, "requests"),
+        };
+        if ran_out && is_short {
             warnings.push(format!(
-                "the requests ran out with {} counted after a warm-up of {}; lower `run.requests` or `run.warmup`",
+                "the requests ran out with {} counted after a warm-up of {}; lower `run.{key}` or `run.warmup`",
                 run.requests(),
                 run.warmup
             ));
+        } else if key == "duration" && !is_short && run.requests() == 0 {
+            warnings.push("no request arrived within `run.duration`; raise it".into());
         }
         if run.totals.rejected_as(Reason::Budget) > 0 {
             warnings.push(format!(

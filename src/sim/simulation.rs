@@ -10,7 +10,7 @@ use super::ledger::Ledger;
 use super::series::Windowing;
 use super::statistics::{RunProgress, Statistics};
 use super::workload::{Extras, Requests};
-use super::{Outcome, Reason, Record, Setup, Snapshot, Summary};
+use super::{Length, Outcome, Reason, Record, Setup, Snapshot, Summary};
 use crate::error::{Error, Kind, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{Direction, Network, Ratio, Request, Time};
@@ -30,6 +30,8 @@ enum Stage {
     Drawn,
     /// The request waits for a decision.
     Waiting,
+    /// The next request is known, but arrives after the run's duration.
+    Overdue,
 }
 
 /// All that a view shows.
@@ -143,9 +145,12 @@ impl Simulation {
         &self.world.requests.names().classes
     }
 
-    /// Lets it go on past `run.requests`, for as long as requests come.
+    /// Lets it go on past `run.requests` or `run.duration`, for as long as requests come.
     pub fn remove_end(&mut self) {
-        self.world.setup.requests = None;
+        self.world.setup.length = Length::Unlimited;
+        if self.stage == Stage::Overdue {
+            self.stage = Stage::Drawn;
+        }
     }
 
     /// From now on a route may miss the bounds by this much; see [`Policy::epsilon`].
@@ -366,13 +371,14 @@ impl Simulation {
     /// Draws the next request without letting time pass.
     pub(crate) fn next_arrival(&mut self) -> Result<Option<Time>> {
         self.draw()?;
-        Ok((self.stage != Stage::Idle).then_some(self.world.request.arrival))
+        let is_due = matches!(self.stage, Stage::Drawn | Stage::Waiting);
+        Ok(is_due.then_some(self.world.request.arrival))
     }
 
     #[inline(always)]
     fn draw(&mut self) -> Result<()> {
         let World { setup, requests, distances, request, .. } = &mut self.world;
-        let last = setup.requests.map(|count| count.saturating_add(setup.warmup));
+        let last = setup.length.requests().map(|count| count.saturating_add(setup.warmup));
         if self.stage == Stage::Idle && !self.ran_out && last != Some(self.decided) {
             if self.decided == 0 {
                 requests.prepare(&setup.interrupt)?;
@@ -380,8 +386,38 @@ impl Simulation {
             self.ran_out = !requests.next(request, distances)?;
             request.id = self.decided + 1;
             self.stage = if self.ran_out { Stage::Idle } else { Stage::Drawn };
+            if let Length::Duration(duration) = setup.length
+                && self.decided >= setup.warmup
+            {
+                self.keep_within(duration);
+            }
         }
         Ok(())
+    }
+
+    /// Ends the run if no more requests arrive within `duration` of the warm-up's end.
+    fn keep_within(&mut self, duration: Time) {
+        // A trace says nothing of the time before its first row, or after its last.
+        let (is_trace, arrival) = (self.world.setup.workload.is_none(), self.world.request.arrival);
+        if is_trace && self.ran_out {
+            return;
+        }
+        let end = self.begin_counting(if is_trace { arrival } else { self.now }) + duration;
+        if self.ran_out || arrival >= end {
+            self.advance(end);
+            self.statistics.count_until(end);
+            self.stage = if self.ran_out { Stage::Idle } else { Stage::Overdue };
+        }
+    }
+
+    /// Lets the warm-up end at `time` unless it has ended, and returns when it did.
+    fn begin_counting(&mut self, time: Time) -> Time {
+        if let Some(start) = self.world.ledger.measured_from {
+            return start;
+        }
+        self.advance(time);
+        self.statistics.begin_series(self.world.setup.windowing, time);
+        *self.world.ledger.measured_from.insert(time)
     }
 
     /// Lets time pass, to the next arrival at most. Departures at `until` itself come before it.
@@ -403,8 +439,7 @@ impl Simulation {
             let arrival = self.world.request.arrival;
             self.advance(arrival);
             if self.decided == self.world.setup.warmup {
-                self.world.ledger.measured_from = Some(arrival);
-                self.statistics.begin_series(self.world.setup.windowing, arrival);
+                self.begin_counting(arrival);
             }
             (self.stage, self.asked) = (Stage::Waiting, Instant::now());
             self.find_distances();
@@ -502,8 +537,16 @@ impl Simulation {
 
     pub(crate) fn snapshot(&self) -> Snapshot {
         let World { setup, requests, ledger, .. } = &self.world;
-        let planned = setup.requests.map(|count| count as f64 + setup.warmup as f64);
-        let counted = planned.map(|planned| self.decided as f64 / planned);
+        let counted = match setup.length {
+            Length::Requests(count) => {
+                Some(self.decided as f64 / (count as f64 + setup.warmup as f64))
+            }
+            Length::Duration(duration) => {
+                let passed = self.now - ledger.measured_from.unwrap_or(self.now);
+                Some(passed.to_f64() / duration.to_f64())
+            }
+            Length::Unlimited => None,
+        };
         let progress = RunProgress {
             names: requests.names(),
             now: self.now,

@@ -28,11 +28,11 @@ struct Tally {
 }
 
 impl Tally {
-    fn load(tallies: &[Self], last_arrival: Time) -> Load {
-        tallies.iter().fold(Load::default(), |sum, tally| sum + tally.held.until(last_arrival))
+    fn load(tallies: &[Self], end: Time) -> Load {
+        tallies.iter().fold(Load::default(), |sum, tally| sum + tally.held.until(end))
     }
 
-    fn totals(tallies: &[Self], last_arrival: Time) -> Totals {
+    fn totals(tallies: &[Self], end: Time) -> Totals {
         let count = |of: &dyn Fn(&Self) -> u64| tallies.iter().map(of).sum::<u64>();
         let amount = |of: fn(&Self) -> Resource| tallies.iter().map(of).sum::<Resource>().to_f64();
         let (accepted, approximate) = (count(&|t| t.accepted), count(&|t| t.approximate));
@@ -46,10 +46,10 @@ impl Tally {
             acceptance_rate: ratio((accepted + approximate) as f64, requests as f64),
             approximate_rate: ratio(approximate as f64, requests as f64),
             resource_acceptance_rate: ratio(amount(|t| t.granted), amount(|t| t.demanded)),
-            carried_rate: Self::load(tallies, last_arrival).granted_share(),
+            carried_rate: Self::load(tallies, end).granted_share(),
             blocking_rate: ratio(rejected as f64, requests as f64),
             rejections: Reason::ALL.map(|r| (r, count(&|t| t.rejections[r as usize]))).into(),
-            revenue: tallies.iter().fold(0.0, |sum, tally| sum + tally.revenue.until(last_arrival)),
+            revenue: tallies.iter().fold(0.0, |sum, tally| sum + tally.revenue.until(end)),
         }
     }
 }
@@ -68,7 +68,8 @@ pub(super) struct Statistics {
     total_resource: f64,
     total_bandwidth: f64,
     classes: Vec<Tally>,
-    last_arrival: Time,
+    /// The last arrival, or the end of the run's duration. Requests that never depart count until then.
+    end: Time,
     batches: Batches,
     /// It counts every request, since those of the warm-up are still in the network.
     memory: Memory,
@@ -88,7 +89,7 @@ impl Statistics {
             total_resource: setup.network.total_resource().to_f64(),
             total_bandwidth: setup.network.total_bandwidth().to_f64(),
             classes: Vec::new(),
-            last_arrival: Time::ZERO,
+            end: Time::ZERO,
             batches: Batches::new(),
             memory: Memory::new(setup.workload.clone()),
             audit: Audit { never: Some(0), ..Audit::default() },
@@ -105,8 +106,12 @@ impl Statistics {
         self.recorder = windowing.map(|windowing| Recorder::new(windowing, now));
     }
 
+    pub(super) fn count_until(&mut self, end: Time) {
+        self.end = end;
+    }
+
     pub(super) fn take_series(&mut self) -> Option<Series> {
-        self.recorder.take().map(|recorder| recorder.series)
+        self.recorder.take().map(Recorder::finish)
     }
 
     /// Time passes with the ledger as it is.
@@ -131,7 +136,7 @@ impl Statistics {
         let tally = &mut self.classes[request.class];
         tally.demanded += request.min_resource;
         tally.held.count(record);
-        self.last_arrival = request.arrival;
+        self.end = request.arrival;
         match record.outcome {
             Outcome::Accepted => tally.accepted += 1,
             Outcome::Approximate => tally.approximate += 1,
@@ -210,10 +215,10 @@ impl Statistics {
         let (resources, resources_now) = resources.unzip();
         let classes = progress.names.classes.iter().enumerate().map(|(i, name)| ClassSummary {
             name: name.clone(),
-            totals: Tally::totals(self.classes.get(i..=i).unwrap_or_default(), self.last_arrival),
+            totals: Tally::totals(self.classes.get(i..=i).unwrap_or_default(), self.end),
         });
-        let totals = Tally::totals(&self.classes, self.last_arrival);
-        let measured_load = ratio(Tally::load(&self.classes, self.last_arrival).requests, span);
+        let totals = Tally::totals(&self.classes, self.end);
+        let measured_load = ratio(Tally::load(&self.classes, self.end).requests, span);
         let wall_seconds = progress.wall.as_secs_f64();
         let burst = self.memory.burst(ledger.active() as f64, span);
         let interval = self.batches.interval(span, &self.memory, burst);

@@ -11,6 +11,7 @@ mod import;
 mod network;
 mod policy;
 mod resources;
+mod run;
 mod warmup;
 mod workload;
 
@@ -21,16 +22,13 @@ pub(crate) use self::network::{Networks, node_named};
 pub(crate) use self::resources::{resource_names, resources_mentioned};
 
 use super::document::keys_excluded_by;
-use super::spec::{Count, Limit, Number, Real, RunSpec, ScenarioSpec, VERSION};
+use super::spec::{Count, ScenarioSpec, VERSION};
 use super::yaml::Node;
-use super::{Document, Scenario, Traffic};
+use super::{Document, Scenario};
 use crate::error::Result;
 use crate::input::fault::{At, Checked, Fault, require};
-use crate::model::{Names, Time};
+use crate::model::Names;
 use crate::policy::{Allocation, Settings};
-use crate::sim::warmup::Warmup;
-
-const DEFAULT_REQUESTS: u64 = 100_000;
 
 impl Scenario {
     pub(crate) fn resolve(document: Document, networks: &Networks) -> Result<Self> {
@@ -82,8 +80,8 @@ fn resolve(document: Document, networks: &Networks) -> Checked<Scenario> {
     let context =
         workload::Context { document: &document, network: &built.network, catalogue: &catalogue };
     let workload = context.resolve(spec.workload.as_ref()).at("workload")?;
-    let Length { warmup, warmup_warning, requests } =
-        length(&spec.run, &workload.traffic).at("run")?;
+    let run::Run { warmup, warmup_warning, length } =
+        run::resolve(&spec.run, &workload.traffic).at("run")?;
     let listen = spec
         .metrics
         .listen
@@ -102,7 +100,7 @@ fn resolve(document: Document, networks: &Networks) -> Checked<Scenario> {
         settings,
         warmup,
         warmup_warning,
-        requests,
+        length,
         pace: spec.run.pace.map(|pace| pace.0),
         window: spec.run.window.map(|window| window.0),
         listen,
@@ -125,35 +123,6 @@ fn overridden_everywhere(document: &Document) -> impl Iterator<Item = Fault> {
         document.root.get("workload").map_or(&[][..], Node::entries).iter().map(|entry| &*entry.0);
     let message = "every class sets this itself, so here it changes nothing; set it in the classes";
     keys.filter(move |key| is_set(key)).map(move |key| Fault::new(message).at(key).at("workload"))
-}
-
-struct Length {
-    warmup: Warmup,
-    warmup_warning: Option<String>,
-    requests: Option<u64>,
-}
-
-fn length(run: &RunSpec, traffic: &Traffic) -> Checked<Length> {
-    require(
-        run.pace.is_none_or(|Real(pace)| pace > 0.0),
-        "pace",
-        "time would stand still; write a number above 0",
-    )?;
-    require(
-        run.window.is_none_or(|Number(width)| width > Time::ZERO),
-        "window",
-        "write a width above 0",
-    )?;
-    let written = run.warmup.map(|count| count.0);
-    let Traffic::Generated(workload) = traffic else {
-        let (warmup, requests) =
-            (Warmup::plain(written.unwrap_or(0)), run.requests.and_then(|limit| limit.0));
-        return Ok(Length { warmup, warmup_warning: None, requests });
-    };
-    let Limit(requests) = run.requests.unwrap_or(Limit(Some(DEFAULT_REQUESTS)));
-    let (warmup, warmup_warning) =
-        warmup::resolve(written, workload, requests.unwrap_or(DEFAULT_REQUESTS))?;
-    Ok(Length { warmup, warmup_warning, requests })
 }
 
 /// An address with a port. With no host, or with `localhost`, it is on loopback.

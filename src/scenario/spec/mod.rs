@@ -66,8 +66,10 @@ pub(crate) struct ScenarioSpec {
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RunSpec {
-    /// Requests to count after the warm-up. Default: 100000, or the whole trace.
+    /// Requests to count after the warm-up. Default: 100000, whole periods of a repeating schedule, or the whole trace.
     pub(crate) requests: Option<Limit>,
+    /// Simulated time to count after the warm-up, in place of `requests`.
+    pub(crate) duration: Option<Number<Time>>,
     /// Requests to run first, uncounted. Default: enough to reach the steady state, or 0 for a trace.
     pub(crate) warmup: Option<Count>,
     /// Units of simulated time per second. Default: as fast as possible.

@@ -143,7 +143,7 @@ impl Reader {
     }
 
     fn remark_on_unread_rows(&mut self) -> Option<String> {
-        let used = self.scenario.requests?.saturating_add(self.scenario.warmup.total());
+        let used = self.scenario.length.requests()?.saturating_add(self.scenario.warmup.total());
         // With fewer read, the trace ran out or the run was interrupted. `check` reads more.
         let beyond = self.rows_read.checked_sub(used)?;
         let unread = match &mut self.source {
