@@ -208,7 +208,7 @@ impl Comparison {
 
     fn describe(&self, results: Option<&Results<'_>>, survey: &Survey, done: usize) -> String {
         let table = results.map_or(String::new(), |results| {
-            let cautions = text::cautions(&results.plan.warmup_warnings);
+            let cautions = text::cautions(&results.plan.cautions);
             format!("{}{cautions}\n", comparison::table(results).render())
         });
         let Some(folder) = &self.folder else {

@@ -136,7 +136,7 @@ pub(super) fn run(arguments: Arguments, console: Console) -> Result<()> {
         files.complete(&snapshot),
         console.result(
             || &snapshot.summary,
-            || summary::render(&snapshot.summary) + &text::cautions(&scenario.warmup_warning),
+            || summary::render(&snapshot.summary) + &text::cautions(&scenario.cautions(1)),
         ),
         export.finish(),
     ];

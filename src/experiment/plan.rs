@@ -70,7 +70,7 @@ pub(crate) struct Plan {
     pub(crate) notes: IndexSet<String>,
     pub(crate) warnings: IndexSet<String>,
     /// Those of the warnings that cast doubt on the results.
-    pub(crate) warmup_warnings: IndexSet<String>,
+    pub(crate) cautions: IndexSet<String>,
     /// One for each cell, which is a policy at a point of the sweep.
     pub(super) corrections: Vec<Corrections>,
     /// For each policy, the program or the caller's own policy that it stands for, if any.
@@ -103,7 +103,7 @@ impl Plan {
             audit,
             notes: IndexSet::new(),
             warnings: IndexSet::new(),
-            warmup_warnings: IndexSet::new(),
+            cautions: IndexSet::new(),
             corrections: Vec::new(),
             programs: Vec::new(),
             customs: Vec::new(),
@@ -170,15 +170,16 @@ impl Plan {
 
     fn check_points(&mut self) -> Result<()> {
         for (point, policy) in self.cell_ids() {
-            let mut scenario = self.scenario(point, policy)?;
+            let scenario = self.scenario(point, policy)?;
             scenario.require_an_end()?;
             if policy == 0 {
                 scenario.requests(scenario.seeded(0))?;
             }
-            scenario.warmup_warning =
-                scenario.warmup_warning.map(|warning| self.at(point, warning));
-            self.warmup_warnings.extend(scenario.warmup_warning.clone());
-            self.warnings.extend(lint::warnings(&scenario, Load::of(&scenario, false)?.as_ref()));
+            let cautions = scenario.cautions(self.replications).into_iter();
+            let cautions: Vec<_> = cautions.map(|caution| self.at(point, caution)).collect();
+            self.cautions.extend(cautions.clone());
+            let load = Load::of(&scenario, false)?;
+            self.warnings.extend(lint::warnings_with(&scenario, load.as_ref(), cautions));
             let policy_revision =
                 (scenario.settings.kind.revision)(&scenario.settings, &scenario.network);
             let network = scenario.network.blueprint().former.differs();

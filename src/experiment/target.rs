@@ -8,6 +8,7 @@ use super::bracket::{Bracket, Probe, Step, Verdict};
 use super::{CustomPolicy, Plan, RunId, Storage, execute};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
+use crate::limits;
 use crate::policy::external::Program;
 use crate::scenario::yaml::{Node, Origin, Value};
 use crate::scenario::{Document, Traffic};
@@ -22,8 +23,12 @@ const GROWTH: u64 = 4;
 /// About how many values a round measures.
 const PROBES_PER_ROUND: u64 = 6;
 const SHORTEST_RUN: u64 = 2_000;
+const SMALLEST: Size = (Some(SHORTEST_RUN), REPLICATIONS);
 /// The rejections that a run of the first round would count at the target.
 const FIRST_REJECTIONS: f64 = 10.0;
+
+/// The length of a round's runs, unless it is the scenario's, and their number.
+type Size = (Option<u64>, usize);
 
 /// What is looked for.
 #[derive(Debug, Clone)]
@@ -48,6 +53,8 @@ pub(crate) struct Finding {
     /// Those simulated, with the warm-ups.
     pub(crate) requests: u64,
     pub(crate) warnings: IndexSet<String>,
+    /// Those of the warnings that cast doubt on the result.
+    pub(crate) cautions: IndexSet<String>,
 }
 
 /// A goal that has been checked against a scenario.
@@ -129,7 +136,6 @@ impl Target {
             )));
         }
         document.root.remove(&["compare", "sweep"]);
-        document.root.remove(&["compare", "replications"]);
         let mut target = Self {
             goal,
             name: String::new(),
@@ -142,7 +148,7 @@ impl Target {
             keeps_length: false,
         };
         for end in [low, high] {
-            let plan = target.plan(end, Some(SHORTEST_RUN))?;
+            let plan = target.plan(end, SMALLEST)?;
             if let Traffic::Generated(workload) = plan.scenario(0, 0)?.traffic {
                 target.keeps_length |= !matches!(workload.arrivals, Arrivals::Constant(_))
                     || !workload.erlangs().is_finite();
@@ -151,9 +157,8 @@ impl Target {
             (target.name, target.labels) = (plan.name, plan.labels);
         }
         // Only the scenario's reader knows which keys refuse a fraction.
-        target.is_whole = low.fract() == 0.0
-            && high.fract() == 0.0
-            && target.plan(low + 0.5, Some(SHORTEST_RUN)).is_err();
+        target.is_whole =
+            low.fract() == 0.0 && high.fract() == 0.0 && target.plan(low + 0.5, SMALLEST).is_err();
         if target.keeps_length {
             target.notes.insert(
                 "this workload's blocking depends on a run's length, so every run has the scenario's".into(),
@@ -163,20 +168,21 @@ impl Target {
     }
 
     /// A comparison with one point. Its default warm-up suits that point and `requests`.
-    fn plan(&self, value: f64, requests: Option<u64>) -> Result<Plan> {
+    fn plan(&self, value: f64, (requests, runs): Size) -> Result<Plan> {
         let key = &self.goal.key;
         let value = Node::literal(&value.to_string(), Origin::flag(format!("at {key}={value}")));
         let values = value.with(Value::List(vec![value.clone()].into()));
         let mut document = self.document.clone().set(&format!("compare.sweep.{key}"), values)?;
+        let number = |number: u64| value.with(Value::Text(number.to_string().into()));
         if let Some(requests) = requests {
-            let requests = value.with(Value::Text(requests.to_string().into()));
-            document = document.set("run.requests", requests)?;
+            document = document.set("run.requests", number(requests))?;
         }
+        let most = limits::RUNS / self.labels.len().max(1);
+        document = document.set("compare.replications", number(runs.min(most) as u64))?;
         Plan::new(document, self.programs.clone(), self.customs.clone(), false)
     }
 
-    /// The length of a round's runs, unless it is the scenario's, and their number.
-    fn size(&self, round: u32) -> (Option<u64>, usize) {
+    fn size(&self, round: u32) -> Size {
         let growth = GROWTH.saturating_pow(round);
         if self.keeps_length {
             return (None, REPLICATIONS.saturating_mul(growth as usize));
@@ -196,12 +202,12 @@ impl Target {
         jobs: usize,
         stop: &Interrupt,
     ) -> Result<Vec<Snapshot>> {
-        let (requests, count) = self.size(round);
+        let size @ (_, count) = self.size(round);
         let first: usize = (0..round).map(|earlier| self.size(earlier).1).sum();
         let ids: Vec<_> = (first..first + count)
             .map(|replication| RunId { point: 0, policy, replication })
             .collect();
-        let (plan, runs) = (self.plan(value, requests)?, Mutex::new(Vec::new()));
+        let (plan, runs) = (self.plan(value, size)?, Mutex::new(Vec::new()));
         let keep = |id: RunId, run: &Snapshot| {
             runs.lock().unwrap_or_else(PoisonError::into_inner).push((id.replication, run.clone()));
         };
@@ -253,6 +259,7 @@ impl Target {
             offered_load: None,
             requests,
             warnings,
+            cautions: IndexSet::new(),
         };
         // Warnings about values that the search only passed through would mislead.
         let value = match finding.verdict {
@@ -261,13 +268,14 @@ impl Target {
             Some(Verdict::Outside(ends)) => nearest(ends, blocking).value,
             None => return Ok(finding),
         };
-        let plan = self.plan(value, self.size(bracket.round).0)?;
+        let plan = self.plan(value, self.size(bracket.round))?;
         if let (Some(Verdict::Crosses(_)), Traffic::Generated(workload)) =
             (finding.verdict, plan.scenario(0, policy)?.traffic)
         {
             finding.offered_load = Some(workload.erlangs()).filter(|load| load.is_finite());
         }
         finding.warnings.extend(plan.warnings);
+        finding.cautions = plan.cautions;
         Ok(finding)
     }
 }

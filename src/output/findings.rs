@@ -1,8 +1,9 @@
 //! What `find` found, as text and as JSON.
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::text::{Table, count, number, optional, percent, printable};
+use super::text::{Table, cautions, count, number, optional, percent, printable};
 use crate::experiment::{Finding, Goal, Verdict, nearest};
 
 /// Two sampled shares that differ by less than this factor are taken to be the same.
@@ -112,5 +113,7 @@ pub(crate) fn text(goal: &Goal, findings: &[Finding]) -> String {
         }
     }
     let gap = if remarks.is_empty() { "" } else { "\n" };
-    format!("Where blocking is {}:\n\n{}{gap}{remarks}", share(goal.blocking), table.render())
+    let doubts: IndexSet<_> = findings.iter().flat_map(|finding| &finding.cautions).collect();
+    let (target, table) = (share(goal.blocking), table.render());
+    format!("Where blocking is {target}:\n\n{table}{gap}{remarks}{}", cautions(doubts))
 }

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::model::{Direction, Network, Ratio, Request, Resource, Time};
 use crate::policy::fptas;
 use crate::policy::search::Distances;
+use crate::sim::Length;
 use crate::sim::arrivals::Arrivals;
 use crate::sim::endpoints::Endpoints;
 use crate::sim::summary::ratio;
@@ -12,7 +13,8 @@ use crate::sim::workload::{CostBound, Demand, Workload};
 
 /// Offered resource beyond this multiple of the capacity is more likely a slip than a study.
 const OVERLOAD: f64 = 5.0;
-const LONG_WARMUP: u64 = 10_000_000;
+/// A default of more requests than this is worth a warning.
+const LONG_RUN: u64 = 10_000_000;
 
 /// The load that a scenario offers. A figure that cannot be worked out is `None`.
 #[derive(Debug, Default, serde::Serialize)]
@@ -127,9 +129,18 @@ impl Load {
     }
 }
 
+/// All warnings about a single run.
 pub(crate) fn warnings(scenario: &Scenario, load: Option<&Load>) -> Vec<String> {
-    let mut warnings = scenario.warnings.clone();
-    warnings.extend(scenario.warmup_warning.clone());
+    warnings_with(scenario, load, scenario.cautions(1))
+}
+
+/// The same with these in place of [`Scenario::cautions`].
+pub(crate) fn warnings_with(
+    scenario: &Scenario,
+    load: Option<&Load>,
+    cautions: Vec<String>,
+) -> Vec<String> {
+    let mut warnings = [scenario.warnings.clone(), cautions].concat();
     let network = &scenario.network;
     let parts = network.reach().components();
     if network.pools().len() == 0
@@ -252,10 +263,19 @@ fn about_load(scenario: &Scenario, load: &Load, warnings: &mut Vec<String>) {
 }
 
 fn about_workload(scenario: &Scenario, workload: &Workload, warnings: &mut Vec<String>) {
-    if scenario.warmup.total() > LONG_WARMUP {
+    if scenario.warmup.total() > LONG_RUN {
         warnings.push(format!(
             "the warm-up alone is {} requests; set `run.warmup` if that is not meant",
             scenario.warmup.total()
+        ));
+    }
+    if let Length::Duration(span) = scenario.length
+        && let requests = workload.arrivals.expected_within(span.to_f64())
+        && requests > LONG_RUN as f64
+        && !scenario.document.has("run.duration")
+    {
+        warnings.push(format!(
+            "one period of the schedule is about {requests:.0} requests; set `run.duration` if that is not meant"
         ));
     }
     let widest = workload.classes.iter().filter_map(|class| match &class.bound {

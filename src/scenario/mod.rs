@@ -8,6 +8,7 @@ pub(crate) mod lint;
 pub(crate) mod never;
 mod range;
 mod resolve;
+mod sampling;
 pub(crate) mod spec;
 pub(crate) mod study;
 mod trace;
@@ -27,6 +28,7 @@ pub(crate) use self::trace::LastSorted;
 use crate::input::fault::Fault;
 
 use self::catalogue::Catalogue;
+use self::sampling::Sampling;
 use self::trace::Trace;
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
@@ -61,7 +63,7 @@ pub struct Scenario {
     pub(crate) settings: Settings,
     pub(crate) warmup: Warmup,
     /// Why the results will depend on how the run started, if they will.
-    pub(crate) warmup_warning: Option<String>,
+    warmup_warning: Option<String>,
     pub(crate) length: Length,
     pub(crate) pace: Option<f64>,
     pub(crate) window: Option<Time>,
@@ -176,6 +178,14 @@ impl Scenario {
             return Err(self.document.root.error(&fault.at("requests").at("run")));
         }
         Ok(())
+    }
+
+    /// The warnings that cast doubt on the mean of so many runs, and so stand beside the result.
+    pub(crate) fn cautions(&self, replications: usize) -> Vec<String> {
+        let (warmup, length) = (self.warmup.own, self.length);
+        let sampling =
+            self.workload().map(|workload| Sampling { workload, warmup, length, replications });
+        self.warmup_warning.iter().cloned().chain(sampling.and_then(|s| s.warning())).collect()
     }
 
     pub(crate) fn seeded(&self, replication: u64) -> Seed {

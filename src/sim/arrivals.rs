@@ -64,11 +64,14 @@ impl Arrivals {
     }
 
     /// The time by which `count` arrivals are expected, or the last one if there are fewer.
-    pub(super) fn time_of(&self, count: f64) -> f64 {
-        let Self::Schedule { phases, repeat: false } = self else {
-            return count / self.mean_rate();
-        };
+    pub(crate) fn expected_time_of(&self, count: f64) -> f64 {
+        let Self::Schedule { phases, .. } = self else { return count / self.mean_rate() };
         let (mut time, mut left) = (0.0, count);
+        if let Some(period) = self.period().map(Time::to_f64) {
+            let per_period = self.expected_within(period);
+            let periods = ((count / per_period).ceil() - 1.0).max(0.0);
+            (time, left) = (periods * period, count - periods * per_period);
+        }
         for (i, phase) in phases.iter().enumerate() {
             let expected = phase.rate * phase.duration.to_f64();
             if phase.rate > 0.0 && (left <= expected || i + 1 == phases.len()) {

@@ -121,8 +121,11 @@ impl Batches {
         burst: f64,
     ) -> Result<[f64; 2], &'static str> {
         const TOO_FEW: &str = "an interval needs 1,000 requests or more";
-        const TOO_SHORT: &str = "the run is too short beside its holding times or bursts to give an \
+        const TOO_SHORT: &str = "the run is too short beside its holding times to give an \
                                  interval; count more requests, or use the replications of `compare`";
+        // Replications of such a run are biased, so they are no remedy.
+        const FEW_BURSTS: &str = "the run is too short beside its bursts or holding times to give an \
+                                  interval; make it longer";
         if self.full.len() < LEAST_BATCHES {
             return Err(TOO_FEW);
         }
@@ -131,7 +134,7 @@ impl Batches {
         let size = |merged: usize| (merged as u64 * self.size) as f64;
         let merged = (1..=self.full.len() / LEAST_MERGED)
             .find(|&merged| memory.is_forgotten_after(span * size(merged) / requests, span))
-            .ok_or(TOO_SHORT)?;
+            .ok_or(if memory.arrival_cycle > 0.0 { FEW_BURSTS } else { TOO_SHORT })?;
         let share = |batches: &[u64]| batches.iter().sum::<u64>() as f64 / size(merged);
         let samples = Samples::new(self.full.chunks_exact(merged).map(share)).ok_or(TOO_FEW)?;
         samples

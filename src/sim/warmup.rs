@@ -80,8 +80,13 @@ impl Transient<'_> {
     /// The missing requests over the noise: the worst of the classes and of their sum.
     fn shortfall(&self, warmup: u64) -> f64 {
         let arrivals = &self.workload.arrivals;
-        let start = arrivals.time_of(warmup as f64);
-        let span = arrivals.time_of(warmup as f64 + self.requests as f64) - start;
+        // The missing requests came at a repeating schedule's mean rate, so time passes at it too.
+        let time_of = |count: f64| match arrivals.period() {
+            Some(_) => count / arrivals.mean_rate(),
+            None => arrivals.expected_time_of(count),
+        };
+        let start = time_of(warmup as f64);
+        let span = time_of(warmup as f64 + self.requests as f64) - start;
         let relative =
             |missing: f64, variance: f64| missing / variance.sqrt().max(f64::MIN_POSITIVE);
         let (mut worst, mut all_missing, mut all_variance) = (0.0f64, 0.0, 0.0);
