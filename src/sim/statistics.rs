@@ -240,6 +240,7 @@ impl Statistics {
                 .and_then(|never| ratio(never, totals.requests as f64)),
             sample_size: self.blame.sample_size(),
             bottlenecks: sites.bottlenecks(network),
+            revenue_per_time: ratio(totals.revenue, span),
             totals,
             audit: setup.audit.then_some(self.audit),
             utilisation: ratio(usage.pools.iter().sum(), self.total_resource * span),

@@ -42,6 +42,9 @@ pub struct Summary {
     pub(crate) mean_cost: Option<f64>,
     pub(crate) mean_hops: Option<f64>,
     pub(crate) simulated_time: f64,
+    /// Older stored runs lack it, so read it through [`revenue_per_time`](Self::revenue_per_time).
+    #[serde(default)]
+    pub(crate) revenue_per_time: Option<f64>,
     pub(crate) classes: Vec<ClassSummary>,
     pub(crate) domains: Vec<Utilised>,
     /// Empty unless the scenario names its resources.
@@ -104,7 +107,12 @@ impl Summary {
         self.totals.blocking()
     }
 
-    /// The load in Erlangs: the scenario's own figure if its rate is constant, and else as measured.
+    /// The revenue ÷ the simulated time, if time passed.
+    pub fn revenue_per_time(&self) -> Option<f64> {
+        ratio(self.totals.revenue, self.simulated_time)
+    }
+
+    /// The load in Erlangs, as measured: the sum of the holding times ÷ the simulated time.
     pub fn offered_load(&self) -> Option<f64> {
         self.offered_load
     }

@@ -59,3 +59,16 @@ fn the_load_is_measured_at_any_rate() {
     let measured = 1500.0 * 3.0 / changing["simulated_time"].as_f64().unwrap();
     assert_near(changing["offered_load"].as_f64().unwrap(), measured, 1e-9);
 }
+
+#[test]
+fn revenue_per_time_rises_with_the_load_and_is_what_is_plotted() {
+    let sandbox = Sandbox::with(crate::statistics::fault("revenue"));
+    sandbox.ok("compare s.yaml --out o --set workload.revenue=2");
+    let rows = sandbox.rows("o/summary.csv");
+    let (rates, admitted) = (numbers(&rows, "revenue_per_time"), numbers(&rows, "acceptance_rate"));
+    for ((rate, admitted), arrivals) in rates.iter().zip(admitted).zip([1.0, 2.0, 4.0, 8.0]) {
+        assert_near(rate / (2.0 * arrivals * admitted), 1.0, 0.03);
+    }
+    assert!(rates.is_sorted() && numbers(&rows, "revenue").iter().rev().is_sorted());
+    assert!(sandbox.read("o/revenue.svg").contains("Revenue per unit of time"));
+}

@@ -75,10 +75,13 @@ pub(super) const MEASURES: &[Measure] = &[
         "Mean cost of a route",
     ),
     Measure::of_run("mean_hops", Number, |run| run.mean_hops),
-    Measure::of_totals("revenue", Number, |totals| Some(totals.revenue))
-        .line("Revenue", "")
-        .json()
-        .plot(Section::Other, "revenue", "Revenue of a run"),
+    Measure::of_totals("revenue", Number, |totals| Some(totals.revenue)).line("Revenue", "").json(),
+    // It is shown here, but its CSV column is further down.
+    REVENUE_PER_TIME.without_csv().line_if_measured("", " per unit of time").json().plot(
+        Section::Other,
+        "revenue",
+        "Revenue per unit of time",
+    ),
     Measure::of_run("missed_rate", Share, |run| {
         ratio(run.audit?.missed as f64, run.requests() as f64)
     })
@@ -93,7 +96,11 @@ pub(super) const MEASURES: &[Measure] = &[
     Measure::of_totals("blocking_rate", Share, Totals::blocking).json(),
     Measure::of_run("never_admissible", Share, |run| run.never_admissible).json(),
     Measure::of_run("audit_never", Number, |run| Some(run.audit?.never? as f64)),
+    REVENUE_PER_TIME,
 ];
+
+const REVENUE_PER_TIME: Measure =
+    Measure::of_run("revenue_per_time", Number, Summary::revenue_per_time);
 
 const CARRIED: Measure =
     Measure::of_totals("carried_rate", AdmittedShare, |totals| totals.carried_rate);
