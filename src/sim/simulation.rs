@@ -268,7 +268,7 @@ impl Simulation {
             return Err(Error::interrupted());
         }
 
-        let World { setup, requests, ledger, request, .. } = &mut self.world;
+        let World { setup, requests, ledger, request, distances, .. } = &mut self.world;
         let mut record = Record::rejection(request, requests.names(), warmup, outcome);
         record.verdict = verdict;
         if let Some(finding) = finding {
@@ -279,7 +279,9 @@ impl Simulation {
             self.admission.describe(&mut record, setup);
             ledger.admit(&record, &setup.network);
         }
-        self.statistics.count(&record, self.answered - self.asked);
+        // Under `max_stretch` the distances were found when the request was drawn.
+        let latency = self.answered - self.asked + std::mem::take(&mut distances.search_time);
+        self.statistics.count(&record, latency);
         (self.stage, self.decided) = (Stage::Idle, self.decided + 1);
         Ok(record)
     }
@@ -555,5 +557,31 @@ impl Simulation {
             wall: self.started.elapsed(),
         };
         self.statistics.snapshot(setup, &progress, ledger)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn the_distances_that_a_stretch_needs_count_as_solver_latency() {
+        let yaml = "network: {generate: {ring: {domains: 3}}}
+workload: {arrival_rate: 1, holding_time: 1, min_resource: 1, max_stretch: 2}
+run: {warmup: 0}";
+        let mut simulation =
+            crate::Scenario::from_yaml(yaml, &[]).unwrap().simulation(1, 0).unwrap();
+        simulation.next_arrival().unwrap();
+        assert!(simulation.world.distances.search_time > Duration::ZERO);
+        // No real search takes an hour, so the clock cannot decide this test.
+        simulation.world.distances.search_time = Duration::from_secs(3600);
+        for _ in 0..2 {
+            simulation.next_request().unwrap();
+            simulation.apply(Decision::Refuse).unwrap();
+        }
+        let mean = simulation.summary().timing.solver_seconds.unwrap().mean;
+        assert!((1800.0..3600.0).contains(&mean), "{mean}");
     }
 }

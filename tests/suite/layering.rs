@@ -29,10 +29,11 @@ fn files_under(path: &Path) -> Vec<PathBuf> {
     fs::read_dir(path).unwrap().flat_map(|entry| files_under(&entry.unwrap().path())).collect()
 }
 
-/// The first name of every `crate::` path outside comments, also of each in `crate::{a, b::c}`.
+/// The first name of every `crate::` path outside comments and unit tests, also of each in `crate::{a, b::c}`.
 fn names_used(source: &str) -> Vec<String> {
     let code: String = source
         .lines()
+        .take_while(|line| *line != "#[cfg(test)]")
         .filter(|line| !line.trim_start().starts_with("//"))
         .flat_map(|line| [line, " "])
         .collect();

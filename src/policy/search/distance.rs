@@ -3,6 +3,7 @@
 mod dijkstra;
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
@@ -32,6 +33,8 @@ pub(crate) struct Distances {
     cached_nodes: usize,
     /// The misses since the cache was first full.
     misses: Option<u64>,
+    /// The time that [`between`](Self::between) has searched for, since the engine last took it.
+    pub(crate) search_time: Duration,
 }
 
 impl Distances {
@@ -45,6 +48,7 @@ impl Distances {
             oldest_first: VecDeque::new(),
             cached_nodes: 0,
             misses: None,
+            search_time: Duration::ZERO,
         }
     }
 
@@ -69,6 +73,16 @@ impl Distances {
     /// The distance between `root` and a node that a route joins it to.
     #[inline]
     pub(crate) fn between(&mut self, network: &Network, root: NodeId, node: NodeId) -> u64 {
+        let known = self.rows.get(root.index()).and_then(|row| row.get(node.index()).copied());
+        known.unwrap_or_else(|| {
+            let started = Instant::now();
+            let distance = self.search_between(network, root, node);
+            self.search_time += started.elapsed();
+            distance
+        })
+    }
+
+    fn search_between(&mut self, network: &Network, root: NodeId, node: NodeId) -> u64 {
         if !self.rows.is_empty() {
             return self.within(network, root, UNREACHED)[node.index()];
         }
