@@ -9,6 +9,9 @@ use super::{Reason, Snapshot};
 use crate::interrupt::Interrupt;
 use crate::model::{Network, Ratio, Tariff, Time};
 
+/// The share of requests lost as `fragmented` that is worth a warning.
+const MANY_FRAGMENTED: f64 = 0.02;
+
 /// How much of a run is counted after its warm-up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Length {
@@ -68,6 +71,16 @@ impl Setup {
             warnings.push(format!(
                 "`{}` rejected some requests for want of budget; raise `policy.budget` to settle them",
                 run.policy
+            ));
+        }
+        if run.totals.rejected_as(Reason::Fragmented) as f64
+            > MANY_FRAGMENTED * run.requests() as f64
+        {
+            warnings.push(format!(
+                "`{}` lost over {:.0}% of the requests as `fragmented`: it chose routes with enough \
+                 resource in all, on which the functions did not fit whole; `exact` looks for one on which they do",
+                run.policy,
+                100.0 * MANY_FRAGMENTED
             ));
         }
         let chosen = self.windowing.filter(|windowing| windowing.is_chosen);

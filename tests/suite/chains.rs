@@ -111,3 +111,13 @@ fn a_chain_that_cannot_be_meant_is_explained() {
     );
     sandbox.refuses("run s.yaml", &["t.csv:2: min_resource", "add up to 4"]);
 }
+
+#[test]
+fn losing_many_chains_as_fragmented_is_warned_of() {
+    let yaml = std::fs::read_to_string(crate::support::project("configs/cpu-and-memory.yaml"));
+    for (policy, is_warned) in [("fptas", true), ("shortest", true), ("exact", false)] {
+        let overrides = [&format!("policy.name={policy}")[..], "run={requests: 500, warmup: 500}"];
+        let run = crate::support::summary(yaml.as_ref().unwrap(), &overrides);
+        assert_eq!(run["warnings"].to_string().contains("`fragmented`"), is_warned, "{run}");
+    }
+}
