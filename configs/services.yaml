@@ -57,4 +57,4 @@ workload:
       max_stretch: 1.1
 
 policy: {name: exact, allocation: whole}  # no function is split between pools
-run: {requests: 14000}                  # about a week
+run: {duration: 168}                    # a week

@@ -109,7 +109,7 @@ fn against_the_release(table: &Table) {
             "`configs/services.yaml`",
             "exact",
             "configs/services.yaml",
-            &["run.requests=700000"],
+            &["run={requests: 700000}"],
             1.0,
         ),
     ];
