@@ -17,6 +17,8 @@ const HALF_WIDTH: f64 = 2.0;
 /// The capacities of the fluid model, as shares of the peak load.
 const CAPACITIES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
 const SLICES_PER_STEP: usize = 16;
+/// The middles of eight equally likely parts of the standard normal distribution.
+const NORMAL_QUANTILES: [f64; 8] = [-1.53, -0.89, -0.49, -0.16, 0.16, 0.49, 0.89, 1.53];
 /// With fewer visits to each state of an MMPP in all runs together, Student's t is unreliable.
 const LEAST_CYCLES: f64 = 30.0;
 
@@ -38,7 +40,7 @@ struct Point {
 impl Sampling<'_> {
     /// What is wrong with the length, and what to set.
     pub(super) fn warning(&self) -> Option<String> {
-        let span = self.span()?;
+        let span = self.span(0.0)?;
         let requests = span[1].arrivals - span[0].arrivals;
         let about_traffic = match &self.workload.arrivals {
             Arrivals::Constant(_) => None,
@@ -48,16 +50,19 @@ impl Sampling<'_> {
         about_traffic.or_else(|| self.about_short_duration(requests))
     }
 
-    /// Where counting is expected to start and to end.
-    fn span(&self) -> Option<[Point; 2]> {
+    /// Where counting starts and ends, if requests come this many standard deviations late.
+    fn span(&self, deviations: f64) -> Option<[Point; 2]> {
         let process = &self.workload.arrivals;
-        let after = |arrivals| Point { time: process.expected_time_of(arrivals), arrivals };
+        let after = |count: f64| {
+            let arrivals = (count + deviations * count.sqrt()).max(0.0);
+            Point { time: process.expected_time_of(arrivals), arrivals }
+        };
         let start = match (self.warmup, self.length) {
             (0, Length::Duration(_)) => Point { time: 0.0, arrivals: 0.0 },
             (warmup, _) => after(warmup as f64),
         };
         let end = match self.length {
-            Length::Requests(count) => after(start.arrivals + count as f64),
+            Length::Requests(count) => after(self.warmup as f64 + count as f64),
             Length::Duration(span) => {
                 let time = start.time + span.to_f64();
                 Point { time, arrivals: process.expected_within(time) }
@@ -81,7 +86,7 @@ impl Sampling<'_> {
                  of the earlier steps alone; {remedy}"
             ));
         }
-        (repeat && self.is_uneven(steps, span)).then(|| {
+        (repeat && self.is_uneven(steps)).then(|| {
             format!(
                 "the run covers the schedule unevenly, in {:.2} periods, so the result may be off \
                  by more than its interval; {remedy}",
@@ -93,10 +98,15 @@ impl Sampling<'_> {
     /// Whether the part of a period that is left over shifts the mean arrival rate or the blocking.
     /// Blocking is not known before the run, so a fluid model stands in for it: at each of several
     /// capacities, the share of the load that exceeds it is lost.
-    fn is_uneven(&self, steps: &[Phase], [start, end]: [Point; 2]) -> bool {
-        let requests = end.arrivals - start.arrivals;
+    fn is_uneven(&self, steps: &[Phase]) -> bool {
+        // Near a sharp change of rate it matters that runs do not all end at the same point.
+        let spans = Vec::from_iter(NORMAL_QUANTILES.into_iter().filter_map(|z| self.span(z)));
+        let change = |of: &dyn Fn(Point) -> f64| {
+            spans.iter().map(|&[start, end]| of(end) - of(start)).sum::<f64>() / spans.len() as f64
+        };
+        let requests = change(&|point| point.arrivals);
         let pooled = requests * self.replications as f64;
-        let rate = requests / (end.time - start.time) / self.workload.arrivals.mean_rate();
+        let rate = requests / change(&|point| point.time) / self.workload.arrivals.mean_rate();
         let slices = load_profile(steps, self.workload.mean(|class| class.holding.mean()));
         let per_period: f64 = slices.iter().map(|slice| slice.arrivals).sum();
         let peak = slices.iter().map(|slice| slice.load).fold(0.0, f64::max);
@@ -116,7 +126,7 @@ impl Sampling<'_> {
                     sum + seen * (lost(slice) - blocking)
                 })
             };
-            let bias = (surplus(end) - surplus(start)).abs() / requests;
+            let bias = change(&surplus).abs() / requests;
             bias > TOLERATED_BIAS * BURSTINESS * (variance / pooled).sqrt()
         };
         (rate - 1.0).abs() > HALF_WIDTH / pooled.sqrt()
