@@ -9,6 +9,7 @@ mod capacities;
 mod carried;
 mod chain_keys;
 mod chains;
+mod changing_traffic;
 mod cloud_traces;
 mod commands;
 mod compare;

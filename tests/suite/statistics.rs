@@ -7,11 +7,11 @@ use crate::support::{
     Sandbox, assert_mentions, assert_near, column, mean, numbers, project, summary,
 };
 
-fn fault(name: &str) -> String {
+pub(crate) fn fault(name: &str) -> String {
     std::fs::read_to_string(project(&format!("tests/faults/{name}.yaml"))).unwrap()
 }
 
-fn pool(servers: u32, rate: f64, holding: &str) -> String {
+pub(crate) fn pool(servers: u32, rate: f64, holding: &str) -> String {
     format!(
         "network: {{domains: [{{name: A, resource: {servers}, nodes: [a, b], links: [{{from: a, to: b}}]}}]}}
 workload: {{arrival_rate: {rate}, holding_time: {holding}, min_resource: 1, max_cost: 1}}
@@ -20,7 +20,7 @@ policy: shortest
     )
 }
 
-fn covers(interval: &Value, truth: f64) -> bool {
+pub(crate) fn covers(interval: &Value, truth: f64) -> bool {
     let [low, high] = [0, 1].map(|end| interval[end].as_f64().unwrap());
     assert!(0.0 <= low && low < high && high <= 1.0, "{interval}");
     (low..=high).contains(&truth)
