@@ -51,7 +51,7 @@ def rate(work: Callable[[], int]) -> float:
 
 def single_episodes() -> Callable[[], int]:
     """As `gymnasium.make` returns it, wrappers and all. Action 1 rejects where no route exists."""
-    env = gymnasium.make("slp_sim.gym:Admission-v0", scenario=SCENARIO, candidates=CANDIDATES)
+    env = gymnasium.make("slp_sim.gym:Admission-v1", scenario=SCENARIO, candidates=CANDIDATES)
     env.reset(seed=1)
 
     def episode() -> int:
@@ -65,7 +65,7 @@ def single_episodes() -> Callable[[], int]:
 
 
 def vector_steps() -> Callable[[], int]:
-    envs = AdmissionVectorEnv(ENVIRONMENTS, scenario=SCENARIO, candidates=CANDIDATES)
+    envs = AdmissionVectorEnv(ENVIRONMENTS, scenario=SCENARIO, candidates=CANDIDATES, version=1)
     envs.reset(seed=1)
     actions = np.ones(ENVIRONMENTS, dtype=np.int64)
 

@@ -48,7 +48,7 @@ def main() -> None:
     # The network is too small to gain from more threads.
     torch.set_num_threads(1)
 
-    env = AdmissionVecEnv(ENVIRONMENTS, SCENARIO, candidates=5, priced=True)
+    env = AdmissionVecEnv(ENVIRONMENTS, SCENARIO, candidates=5, priced=True, version=1)
     saved = arguments.out / f"agent-{arguments.steps}.zip"
     if not saved.exists():
         saved.parent.mkdir(parents=True, exist_ok=True)

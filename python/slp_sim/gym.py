@@ -1,18 +1,20 @@
 """Admission as a Gymnasium environment.
 
-    env = gymnasium.make("slp_sim.gym:Admission-v0", scenario="configs/grid.yaml")
+    env = gymnasium.make("slp_sim.gym:Admission-v1", scenario="configs/grid.yaml")
 
 A step is one request. Action 0 rejects it, and the others admit it on that candidate.
 """
 
 import json
+import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import gymnasium
 import numpy
 from gymnasium.spaces import Box, Discrete
+from gymnasium.utils import seeding
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,13 +23,17 @@ from ._native import Answer, Request, View
 from ._policies import DECLINE, Decides, Reply
 from ._remarks import ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_number
+from ._wrappers import innermost
 
 __all__ = ["AdmissionEnv", "AdmissionVectorEnv", "agent_policy"]
 
 Floats = NDArray[numpy.float32]
 Flags = NDArray[numpy.bool_]
 
-_CHANGE_OBSERVATIONS = (gymnasium.ObservationWrapper, gymnasium.vector.VectorObservationWrapper)
+_SAME_REQUESTS = (
+    "without a seed, Admission-v0 takes the scenario's, so every copy of it gets the same "
+    "requests; give `reset` a seed, or use Admission-v1 (the option `version=1`)"
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,9 @@ class _Observation:
 class _Admission:
     """What the single and the vector environment share."""
 
+    _np_random: numpy.random.Generator | None
+    _np_random_seed: int | None
+
     def _open(
         self,
         count: int,
@@ -54,9 +63,13 @@ class _Admission:
         reward: Literal["acceptance", "revenue"],
         priced: bool,
         holding_time: bool,
+        version: int,
     ) -> "tuple[gymnasium.Space[Any], gymnasium.Space[Any]]":
         if reward not in ("acceptance", "revenue"):
             raise ValueError(f"`reward` is {reward!r}; give 'acceptance' or 'revenue'")
+        if version not in (0, 1):
+            raise ValueError(f"`version` is {version!r}; give 0 or 1")
+        self._version, self._has_started = version, False
         candidates = min(whole_number("candidates", candidates, 2 if priced else 1), 2**31)
         with source_of(scenario, set, network, {}) as source:
             draft = source.draft()
@@ -78,6 +91,26 @@ class _Admission:
         """The name of each number of an observation."""
         return Box(0, 1, (len(self.observation_names),), numpy.float32), Discrete(candidates + 1)
 
+    def _reset(self, seeds: Sequence[int | None], chosen: Sequence[bool]) -> Floats:
+        if not self._has_started and None in seeds:
+            if self._version == 0:
+                remark([_SAME_REQUESTS], ScenarioWarning)
+            else:
+                first = self._random_seed()
+                seeds = [first + i if seed is None else seed for i, seed in enumerate(seeds)]
+        observations = self._native.reset(seeds, chosen)
+        self._has_started = True
+        return observations
+
+    def _random_seed(self) -> int:
+        """Gymnasium asks for entropy, unless the environment already has a generator."""
+        if self._np_random is not None:
+            return int(self._np_random.integers(2**63))
+        # Gymnasium's own has 128 bits, and `reset` could not take it back to repeat the requests.
+        seed = secrets.randbits(63)
+        self._np_random, self._np_random_seed = seeding.np_random(seed)
+        return seed
+
 
 def _seed(seed: int | None) -> int | None:
     return None if seed is None else whole_number("seed", seed, 0)
@@ -87,7 +120,8 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
     """One stream of requests, cut into episodes of `episode_length`.
 
     `reward` is 1 for an admission, or else its revenue. With `priced`, that policy's answer is
-    among the candidates. With `holding_time`, the observation shows it.
+    among the candidates. With `holding_time`, the observation shows it. `version=1` makes it
+    `Admission-v1`, which draws a seed if it is given none, and has `info["action_mask"]`.
     """
 
     def __init__(
@@ -101,10 +135,20 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
         reward: Literal["acceptance", "revenue"] = "acceptance",
         priced: bool = False,
         holding_time: bool = False,
+        version: Literal[0, 1] = 0,
         render_mode: None = None,
     ) -> None:
         self.observation_space, self.action_space = self._open(
-            1, scenario, candidates, episode_length, set, network, reward, priced, holding_time
+            1,
+            scenario,
+            candidates,
+            episode_length,
+            set,
+            network,
+            reward,
+            priced,
+            holding_time,
+            version,
         )
 
     def reset(
@@ -113,9 +157,16 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
         """With a seed it starts that seed's requests, after the warm-up. Without, it goes on."""
         seed = _seed(seed)
         super().reset(seed=seed)
-        observation = self._native.reset([seed])[0]
-        is_priced = self._observation.priced
-        return observation, {"priced": self._native.priced_actions()[0]} if is_priced else {}
+        observation = self._reset([seed], [True])[0]
+        return observation, self._info({}, self._native.priced_actions()[0])
+
+    def _info(self, info: dict[str, Any], priced: int) -> dict[str, Any]:
+        if self._observation.priced:
+            info["priced"] = priced
+        if self._version:
+            # This is the type that `action_space.sample` takes.
+            info["action_mask"] = self._native.masks().view(numpy.int8)
+        return info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
         try:
@@ -123,9 +174,7 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
         except (TypeError, OverflowError):
             raise ValueError(f"there is no action {action!r}; give a whole number") from None
         observation, reward, is_truncated, outcome, reason, is_masked, priced = stepped
-        info: dict[str, Any] = {"outcome": outcome, "reason": reason, "masked": is_masked}
-        if self._observation.priced:
-            info["priced"] = priced
+        info = self._info({"outcome": outcome, "reason": reason, "masked": is_masked}, priced)
         return observation, reward, False, is_truncated, info
 
     def action_masks(self) -> Flags:
@@ -139,6 +188,11 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
     def summary(self) -> dict[str, Any]:
         """The results since the last warm-up, as `run` returns them."""
         return {**json.loads(self._native.summary()), "policy": "agent"}
+
+
+def _vector_info(present: Flags, **columns: NDArray[Any]) -> dict[str, Any]:
+    """In Gymnasium's vector form, `_name` says which environments have a value for `name`."""
+    return columns | {f"_{name}": present.copy() for name in columns}
 
 
 class AdmissionVectorEnv(_Admission, gymnasium.vector.VectorEnv[Floats, Any, Any]):
@@ -168,7 +222,11 @@ class AdmissionVectorEnv(_Admission, gymnasium.vector.VectorEnv[Floats, Any, Any
         seed: int | Sequence[int | None] | None = None,
         options: dict[str, Any] | None = None,
     ) -> tuple[Floats, dict[str, Any]]:
-        """Environment i gets the seed `seed + i`, or its own from a list."""
+        """Environment i gets the seed `seed + i`, or its own from a list.
+
+        With `options={"reset_mask": flags}`, only the environments that are flagged are reset.
+        """
+        chosen = self._chosen((options or {}).get("reset_mask", self._everywhere))
         if isinstance(seed, Sequence | numpy.ndarray):
             seeds = [_seed(own) for own in seed]
         else:
@@ -177,25 +235,43 @@ class AdmissionVectorEnv(_Admission, gymnasium.vector.VectorEnv[Floats, Any, Any
             seeds = [None if first is None else _seed(first + i) for i in range(self.num_envs)]
         if len(seeds) != self.num_envs:
             raise ValueError(f"there are {len(seeds)} seeds for {self.num_envs} environments")
-        return self._native.reset(seeds), self._info()
+        return self._reset(seeds, chosen.tolist()), self._info(chosen)
 
-    def _info(self, **columns: NDArray[Any]) -> dict[str, Any]:
+    def _chosen(self, reset_mask: ArrayLike) -> Flags:
+        chosen = numpy.asarray(reset_mask)
+        if chosen.dtype != numpy.bool_ or chosen.shape != (self.num_envs,):
+            raise ValueError(
+                f"`reset_mask` is {reset_mask!r}; give True or False for each of the "
+                f"{self.num_envs} environments"
+            )
+        if not (self._has_started or chosen.all()):
+            raise ValueError("the first reset must start every environment; leave out `reset_mask`")
+        return chosen
+
+    def _waiting(self) -> dict[str, NDArray[Any]]:
+        """What `info` tells of the waiting requests, with a row for each environment."""
+        columns: dict[str, NDArray[Any]] = {}
         if self._observation.priced:
             columns["priced"] = numpy.array(self._native.priced_actions())
-        return columns | {f"_{name}": self._everywhere.copy() for name in columns}
+        if self._version:
+            columns["action_mask"] = self.action_masks().view(numpy.int8)
+        return columns
+
+    def _info(self, present: Flags) -> dict[str, Any]:
+        return _vector_info(present, **self._waiting())
 
     def _step_all(
         self, actions: ArrayLike, resets_at_once: bool
-    ) -> tuple[Floats, NDArray[numpy.float64], Flags, Flags, Flags]:
+    ) -> tuple[Floats, NDArray[numpy.float64], Flags, Flags, Flags, Flags]:
         try:
             return self._native.step_all(numpy.asarray(actions).tolist(), resets_at_once)
         except (TypeError, OverflowError):
             raise ValueError("give a whole number as the action of each environment") from None
 
     def step(self, actions: ArrayLike) -> tuple[Floats, Any, Flags, Flags, dict[str, Any]]:
-        observations, rewards, truncations, admitted, masked = self._step_all(actions, False)
+        observations, rewards, truncations, admitted, masked, did = self._step_all(actions, False)
         terminations = numpy.zeros(self.num_envs, numpy.bool_)
-        info = self._info(admitted=admitted, masked=masked)
+        info = self._info(self._everywhere) | _vector_info(did, admitted=admitted, masked=masked)
         return observations, rewards, terminations, truncations, info
 
     def advance(self, actions: ArrayLike) -> tuple[Floats, NDArray[numpy.float64], Flags]:
@@ -241,21 +317,12 @@ class _AgentPolicy:
 
 
 def _unwrapped(env: Any) -> _Admission:
-    while not isinstance(env, _Admission):
-        attributes = getattr(env, "__dict__", {})
-        if isinstance(env, _CHANGE_OBSERVATIONS) or attributes.get("norm_obs"):
-            raise ValueError(
-                f"{type(env).__name__} changes the observations, and the policy would not; give "
-                "the bare environment, with a function that changes them and then asks the agent"
-            )
-        # Gymnasium's wrappers have `env`, and Stable-Baselines3's have `venv` or `envs`.
-        name = next((name for name in ["env", "venv", "envs"] if name in attributes), None)
-        if name is None:
-            raise ValueError(
-                "`env` is not an environment of slp_sim.gym; give the one that was used"
-            )
-        env = attributes[name][0] if name == "envs" else attributes[name]
-    return env
+    first, *others = found = innermost(env)
+    if not all(isinstance(inner, _Admission) for inner in found):
+        raise ValueError("`env` is not an environment of slp_sim.gym; give the one that was used")
+    if any(other._observation != first._observation for other in others):
+        raise ValueError("the environments in `env` have different options; give one of them")
+    return cast(_Admission, first)
 
 
 def agent_policy(agent: Any, env: Any, *, label: str = "agent") -> Decides:
@@ -271,8 +338,10 @@ def agent_policy(agent: Any, env: Any, *, label: str = "agent") -> Decides:
     return _AgentPolicy(agent, env._observation, len(env.observation_names), label)
 
 
-gymnasium.register(
-    "Admission-v0",
-    entry_point="slp_sim.gym:AdmissionEnv",
-    vector_entry_point="slp_sim.gym:AdmissionVectorEnv",
-)
+for _version in (0, 1):
+    gymnasium.register(
+        f"Admission-v{_version}",
+        entry_point="slp_sim.gym:AdmissionEnv",
+        vector_entry_point="slp_sim.gym:AdmissionVectorEnv",
+        kwargs={"version": _version},
+    )

@@ -27,20 +27,24 @@ class AdmissionVecEnv(VecEnv):
         observations, _ = self.env.reset(seed=self._seeds)
         self._reset_seeds()
         self._reset_options()
+        self.reset_infos = self._infos()
         return observations
+
+    def _infos(self) -> list[dict[str, Any]]:
+        columns = self.env._waiting().items()
+        return [{name: column[i] for name, column in columns} for i in range(self.num_envs)]
 
     def step_async(self, actions: NDArray[Any]) -> None:
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, truncations = self.env.advance(self._actions)
-        # The stream goes on, so an episode's last observation is also the next one's first.
-        infos = [
-            {"TimeLimit.truncated": True, "terminal_observation": observations[i].copy()}
-            if is_truncated
-            else {}
-            for i, is_truncated in enumerate(truncations.tolist())
-        ]
+        infos = self._infos()
+        for i in numpy.flatnonzero(truncations).tolist():
+            # The stream goes on, so an episode's last observation is also the next one's first.
+            self.reset_infos[i] = dict(infos[i])
+            infos[i]["terminal_observation"] = observations[i].copy()
+            infos[i]["TimeLimit.truncated"] = True
         return observations, rewards.astype(numpy.float32), truncations, infos
 
     def close(self) -> None:

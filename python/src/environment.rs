@@ -26,9 +26,10 @@ type Flags<'py> = Bound<'py, PyArray1<bool>>;
 /// out; and the action that is now `priced`'s answer.
 type Stepped<'py> =
     (Bound<'py, PyArray1<f32>>, f64, bool, &'static str, Option<&'static str>, bool, usize);
-/// The observations, rewards and truncations; which were admitted; and which actions were masked out.
+/// The observations, rewards and truncations; which were admitted; which actions were masked out;
+/// and which environments decided a request rather than only reset.
 type AllStepped<'py> =
-    (Observations<'py>, Bound<'py, PyArray1<f64>>, Flags<'py>, Flags<'py>, Flags<'py>);
+    (Observations<'py>, Bound<'py, PyArray1<f64>>, Flags<'py>, Flags<'py>, Flags<'py>, Flags<'py>);
 
 #[pyclass(frozen, module = "slp_sim._native")]
 pub(crate) struct Environments {
@@ -135,11 +136,21 @@ impl Environments {
         self.rules.options.classes.clone()
     }
 
-    fn reset<'py>(&self, py: Python<'py>, seeds: Vec<Option<u64>>) -> PyResult<Observations<'py>> {
+    /// Resets the chosen environments, and observes them all.
+    fn reset<'py>(
+        &self,
+        py: Python<'py>,
+        seeds: Vec<Option<u64>>,
+        chosen: Vec<bool>,
+    ) -> PyResult<Observations<'py>> {
         let reset = |all: &mut [(Episodes, bool)], search: &mut CandidateSearch| {
-            for ((episodes, is_truncated), seed) in all.iter_mut().zip(seeds) {
-                *is_truncated = false;
-                episodes.reset(&self.rules, search, seed)?;
+            for (((episodes, is_truncated), seed), is_chosen) in
+                all.iter_mut().zip(seeds).zip(chosen)
+            {
+                if is_chosen {
+                    *is_truncated = false;
+                    episodes.reset(&self.rules, search, seed)?;
+                }
             }
             Ok(self.observe(all))
         };
@@ -204,6 +215,7 @@ impl Environments {
             flags(|step| step.is_truncated),
             flags(|step| step.outcome.is_admitted()),
             flags(|step| step.is_masked),
+            flags(|_| true),
         ))
     }
 
