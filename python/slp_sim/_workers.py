@@ -3,8 +3,12 @@
 They are started afresh rather than forked, which is unsafe with libraries such as torch, and they
 do not import the caller's script, which therefore needs no guard. They talk through files in a
 scratch folder, and leave their runs in the comparison's own.
+
+loky would do this in less code, but its workers outlive a caller that is killed, and cannot be
+started from a worker of `multiprocessing.Pool`.
 """
 
+import contextlib
 import dataclasses
 import os
 import pickle
@@ -22,7 +26,11 @@ import cloudpickle  # type: ignore[import-untyped]
 from ._parcels import Parcel
 from ._study import Study
 
-_START = "import sys; from slp_sim._workers import work; sys.exit(work(sys.argv[1]))"
+# `-c` puts the working folder on the path, where it could hide a module of the caller's.
+_START = """import sys
+sys.path[:] = filter(None, sys.path)
+from slp_sim._workers import work
+sys.exit(work(*sys.argv[1:]))"""
 _CANNOT_LOAD = 3
 _THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 
@@ -49,18 +57,21 @@ def _pickled(study: Study) -> bytes:
     return pickle.dumps((dataclasses.replace(study, entries=entries), parcels))
 
 
-def _failure(worker: "subprocess.Popen[bytes]", folder: Path) -> BaseException:
-    report = next(iter(sorted(folder.glob("*.failure"))), None)
-    if report is None:
-        return RuntimeError(f"a worker ended with status {worker.returncode}; try `jobs=1`")
-    pickled, text = pickle.loads(report.read_bytes())
-    last_line = text.strip().splitlines()[-1]
+def _failure(worker: "subprocess.Popen[bytes]", report: Path) -> BaseException:
+    if not report.exists():
+        return RuntimeError(
+            f"a worker ended with status {worker.returncode} before its runs were done; "
+            "see whether a policy exits, crashes or runs out of memory with `jobs=1`"
+        )
+    pickled, message, text = pickle.loads(report.read_bytes())
     if worker.returncode == _CANNOT_LOAD:
-        return CannotSend(f"another process cannot load a policy ({last_line})")
+        return CannotSend(f"another process cannot load a policy ({message})")
     try:
         error: BaseException = pickle.loads(pickled)
     except Exception:
-        error = RuntimeError(last_line)
+        error = RuntimeError(message)
+    if isinstance(error, SystemExit):  # Raised here, it would end the caller without a word.
+        error = RuntimeError(f"a policy ended its worker with `sys.exit({error.code!r})`")
     error.__cause__ = WorkerTraceback(f"\n{text}")
     return error
 
@@ -72,35 +83,49 @@ def share_out(study: Study, jobs: int, progress: Callable[[int], object]) -> Non
     with tempfile.TemporaryDirectory(prefix="slp-sim-") as scratch:
         folder, workers, told = Path(scratch), [], 0
         (folder / "study").write_bytes(_pickled(study))
+        (folder / "arguments").write_bytes(pickle.dumps(sys.argv))
         (folder / "done").touch()
         try:
-            for _ in range(jobs):
-                command = [sys.executable, "-c", _START, scratch]
-                workers.append(subprocess.Popen(command, stdin=subprocess.PIPE, env=environment))
+            for number in range(jobs):
+                command = [sys.executable, "-c", _START, scratch, str(number), str(os.getpid())]
+                workers.append(subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment))
             while True:
-                is_over = all([worker.poll() is not None for worker in workers])
-                if failed := next((worker for worker in workers if worker.returncode), None):
-                    raise _failure(failed, folder)
+                ended = [n for n, worker in enumerate(workers) if worker.poll() is not None]
+                for number in ended:
+                    # A status of 0 proves nothing, since a policy may exit with it.
+                    if not (folder / f"{number}.finished").exists():
+                        raise _failure(workers[number], folder / f"{number}.failure")
                 for done in range(told + 1, (folder / "done").stat().st_size + 1):
                     progress(told := done)
-                if is_over:
+                if len(ended) == jobs:
                     return
                 time.sleep(0.02)
         finally:
             for worker in workers:
                 worker.kill()
-                worker.communicate()
+                worker.wait()
 
 
-def _leave_with_the_caller() -> None:
-    os.read(0, 1)
+def _leave_with(caller: int) -> None:
+    """Waiting for standard input to close would do, but can hang the import of a DLL on Windows."""
+    if sys.platform == "win32":
+        import _winapi
+
+        with contextlib.suppress(OSError):  # The caller has already ended.
+            process = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, caller)
+            _winapi.WaitForSingleObject(process, _winapi.INFINITE)
+    else:
+        while os.getppid() == caller:
+            time.sleep(0.2)
     os._exit(1)
 
 
-def work(scratch: str) -> int:
+def work(scratch: str, name: str, caller: str) -> int:
     """What each process does. Returns its exit status."""
     folder, status = Path(scratch), _CANNOT_LOAD
-    threading.Thread(target=_leave_with_the_caller, daemon=True).start()
+    threading.Thread(target=_leave_with, args=[int(caller)], daemon=True).start()
+    # Loading the study imports the user's modules, which may read these.
+    sys.argv[:] = pickle.loads((folder / "arguments").read_bytes())
 
     def claim(number: int) -> bool:
         try:
@@ -124,8 +149,10 @@ def work(scratch: str) -> int:
             pickled = cloudpickle.dumps(error)
         except Exception:
             pickled = b""
-        report = folder / f"{os.getpid()}.part"
-        report.write_bytes(pickle.dumps((pickled, traceback.format_exc())))
+        report = folder / f"{name}.part"
+        message = f"{type(error).__name__}: {error}"
+        report.write_bytes(pickle.dumps((pickled, message, traceback.format_exc())))
         report.replace(report.with_suffix(".failure"))
         return status
+    (folder / f"{name}.finished").touch()
     return 0
