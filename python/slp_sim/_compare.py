@@ -1,6 +1,7 @@
 """Several policies at every point of a sweep, several times over."""
 
 import dataclasses
+import hashlib
 import json
 import os
 import re
@@ -10,7 +11,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from . import _native
-from ._fingerprint import fingerprint
+from ._fingerprint import fingerprint, script_fingerprint
+from ._origins import script_arguments
 from ._policies import Player, PolicyLike, is_built_in
 from ._remarks import Note, ScenarioWarning, remark
 from ._results import Comparison
@@ -19,6 +21,11 @@ from ._study import Entry, Study
 from ._workers import CannotSend, share_out
 
 Progress = Callable[[int, int], object]
+
+_SHARDS_WITH_ARGUMENTS = (
+    "this shard will be merged only by a script with the same arguments, since a policy may read "
+    "them; if yours differ from shard to shard, write `del sys.argv[1:]` once you have read them"
+)
 
 
 def _listed(policies: Any) -> list[Any]:
@@ -35,18 +42,30 @@ def _listed(policies: Any) -> list[Any]:
     ]
 
 
-def _entry(player: Player, is_kept: bool, is_shard: bool) -> Entry:
-    version = fingerprint(player.policy) if is_kept else ""
-    if version is None and (declared := getattr(player.policy, "version", None)) is not None:
-        version = f"declared {declared}"
-    if version is None:
-        problem = f"there is no telling whether `{player.label}` has changed"
-        remedy = "give it an attribute `version`, and change that whenever it does"
-        if is_shard:
-            raise ValueError(f"{problem}, so its shards could not be merged; {remedy}")
-        remark([f"{problem}, so its runs are never reused; {remedy}"], Note)
-        version = uuid.uuid4().hex
-    return Entry(player.label, version, player.parameters(), player.epsilon, lambda: player)
+def _version(player: Player, is_shard: bool) -> str:
+    try:
+        return fingerprint(player.policy)
+    except Exception as error:
+        problem = f"there is no telling whether `{player.label}` has changed ({error})"
+    if (declared := getattr(player.policy, "version", None)) is not None:
+        return f"declared {declared}"
+    remedy = "give it an attribute `version`, and change that whenever it does"
+    if is_shard:
+        raise ValueError(f"{problem}, so its shards could not be merged; {remedy}")
+    remark([f"{problem}, so its runs are never reused; {remedy}"], Note)
+    return uuid.uuid4().hex
+
+
+def _versions(players: list[Player], is_shard: bool) -> list[str]:
+    """What each policy's runs are stored under."""
+    if not players:
+        return []
+    if is_shard and script_arguments():
+        remark([_SHARDS_WITH_ARGUMENTS], Note)
+    versions = [_version(player, is_shard) for player in players]
+    # Only now are the modules loaded that the policies import when they are called.
+    script = script_fingerprint()
+    return [hashlib.sha256(f"{version} {script}".encode()).hexdigest() for version in versions]
 
 
 def _shard(shard: Any) -> tuple[int, int]:
@@ -123,7 +142,8 @@ def compare(
     """
     listed = None if policies is None else _listed(policies)
     players = [policy for policy in listed or [] if isinstance(policy, Player)]
-    entries = [_entry(player, out is not None, shard is not None) for player in players]
+    versions = [""] * len(players) if out is None else _versions(players, shard is not None)
+    entries = list(map(Entry.of, players, versions))
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     keys = {
         "seed": seed,

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._compare import _cores, _entry, _listed
+from ._compare import _cores, _listed
 from ._policies import Player, PolicyLike
 from ._remarks import Note, ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, source_of, whole_number
+from ._study import Entry
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def find(
     The other arguments are as for `compare`.
     """
     listed = None if policies is None else _listed(policies)
-    entries = [_entry(p, False, False) for p in listed or [] if isinstance(p, Player)]
+    entries = [Entry.of(p) for p in listed or [] if isinstance(p, Player)]
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     if max_requests is not None:
         max_requests = whole_number("max_requests", max_requests, 1)

@@ -2,6 +2,9 @@
 
 A pickle would not do: it names importable code instead of holding it, and its bytes vary with
 line numbers, addresses and the order of sets. In doubt the digest changes, which costs a rerun.
+
+A walk from the policy sees code and values in memory, and gives up on what it cannot see into. No
+walk finds everything, so a second digest covers the script's arguments and the user's modules.
 """
 
 import _thread
@@ -22,13 +25,22 @@ from typing import Any
 
 import numpy as np
 
-from ._origins import installed_version, named_files, source_digest
+from ._origins import (
+    installed_version,
+    loaded_modules,
+    named_files,
+    own_sources,
+    script_arguments,
+    source_digest,
+)
 
 _MOST_OBJECTS = 1_000_000
-_HEAP_TYPE = 1 << 9
+_IMMUTABLE_TYPE, _HEAP_TYPE = 1 << 8, 1 << 9
 _LOCKS = (_thread.LockType, type(_thread.RLock()))
 # These reach names that the bytecode does not show.
 _DYNAMIC_BUILTINS = frozenset({"eval", "exec", "globals", "__import__"})
+_DYNAMIC_PACKAGES = frozenset({"importlib", "pkgutil", "runpy"})
+_DYNAMIC_ATTRIBUTES = frozenset({"__dict__", "attrgetter", "getattr", "getmembers", "vars"})
 # Positions, caches and descriptions. A dataclass's defaults are also in its `__init__`.
 _IGNORED_MEMBERS = frozenset(
     {
@@ -36,6 +48,7 @@ _IGNORED_MEMBERS = frozenset(
         "__annotate_func__",
         "__annotations__",
         "__annotations_cache__",
+        "__classdictcell__",
         "__dataclass_fields__",
         "__dataclass_params__",
         "__dict__",
@@ -45,26 +58,36 @@ _IGNORED_MEMBERS = frozenset(
         "__orig_bases__",
         "__parameters__",
         "__slotnames__",
+        "__static_attributes__",
         "__weakref__",
         "_abc_impl",
     }
 )
 
 
-def fingerprint(policy: object) -> str | None:
-    """A hex digest of the policy, or None if some part of it cannot be read."""
+def fingerprint(policy: object) -> str:
+    """A hex digest of the policy. Any exception means that some part of it cannot be read."""
     walk = _Walk()
-    try:
-        walk.add(sys.version_info[:2], policy, getattr(policy, "version", None))
-        return walk.finish()
-    except Exception:  # An object's own pickling code may raise anything.
-        return None
+    walk.add(sys.version_info[:2], policy, getattr(policy, "version", None))
+    return walk.finish()
+
+
+def script_fingerprint() -> str:
+    """A hex digest of the script's arguments, and of the user's modules that are now loaded.
+
+    The script's own source is left out, or asking for one more replication would redo every run.
+    """
+    walk = _Walk()
+    walk.add(tuple(script_arguments()))
+    walk.texts.update(argument.partition("=")[2] for argument in script_arguments())
+    walk.write(*itertools.chain.from_iterable(own_sources()))
+    return walk.finish()
 
 
 def imported_parts(policy: object) -> list[tuple[str, str]]:
     """The module and name of each part that a pickle leaves to be imported, packages apart."""
     walk = _Walk()
-    with contextlib.suppress(Exception):  # The parts before an unreadable one still count.
+    with contextlib.suppress(Exception):  # The parts that were reached still count.
         walk.add(policy)
         walk.add_module_attributes()
     parts = walk.module_attributes()
@@ -92,6 +115,10 @@ def _is_importable(module: str) -> bool:
     return module != "__main__" and hasattr(sys.modules.get(module), "__file__")
 
 
+def _is_exported(value: object, name: str) -> bool:
+    return any(members.get(name) is value for _, members in loaded_modules())
+
+
 def _look_up(module: str, name: str) -> object:
     found: object = sys.modules.get(module)
     for part in name.split("."):
@@ -111,9 +138,17 @@ class _Walk:
         self.attribute_names: set[str] = set()
         self.own_modules: dict[str, types.ModuleType] = {}
         self.code_folders: set[str] = set()
+        self.packages: set[str] = set()
+        # What the walk could not see into. It goes on, for the sake of `imported_parts`.
+        self.opaque: list[str] = []
 
     def finish(self) -> str:
         self.add_module_attributes()
+        self.opaque += (f"uses `{name}`" for name in sorted(self.packages & _DYNAMIC_PACKAGES))
+        if "sys" in self.packages and "modules" in self.attribute_names:
+            self.opaque.append("uses `sys.modules`")
+        if self.opaque:
+            raise LookupError(f"it {self.opaque[0]}")
         for name, digest in named_files(self.texts, self.code_folders):
             self.write("file", name, digest)
         return self.digest.hexdigest()
@@ -128,11 +163,13 @@ class _Walk:
                 self.add(vars(self.own_modules[module])[name])
 
     def module_attributes(self) -> set[tuple[str, str]]:
+        is_any_used = not self.attribute_names.isdisjoint(_DYNAMIC_ATTRIBUTES)
         return {
             (module_name, name)
             for module_name, module in self.own_modules.items()
             for name in vars(module)
-            if (name in self.attribute_names or name in self.texts) and not name.startswith("__")
+            if (is_any_used or name in self.attribute_names or name in self.texts)
+            and not name.startswith("__")
         }
 
     def write(self, *parts: str | bytes | int) -> None:
@@ -226,23 +263,41 @@ class _Walk:
 
     def add_state(self, value: Any) -> None:
         """Any other object counts as what `pickle` would save of it."""
-        reducer = copyreg.dispatch_table.get(type(value))
-        reduced: Any = reducer(value) if reducer else value.__reduce_ex__(4)
+        kind = type(value)
+        is_python = kind.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) == _HEAP_TYPE
+        is_own = is_python and not installed_version(str(kind.__module__))
+        if is_own:  # Its pickling code may leave out a value that it decides by.
+            members = (m for base in kind.__mro__ for m in vars(base).values())
+            slots = [m.__name__ for m in members if type(m) is types.MemberDescriptorType]
+            self.add(kind, getattr(value, "__dict__", None))
+            self.add(*(getattr(value, name, None) for name in slots))
+        try:
+            reducer = copyreg.dispatch_table.get(kind)
+            reduced: Any = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:  # An object's own pickling code may raise anything.
+            self.opaque.append(f"holds a `{kind.__name__}`")
+            return
         if not isinstance(reduced, str):
-            self.add(type(value))
-            self.add(*(list(part) if isinstance(part, Iterator) else part for part in reduced))
+            self.add(
+                kind, *(list(part) if isinstance(part, Iterator) else part for part in reduced)
+            )
         elif not self.add_by_name(value, getattr(value, "__module__", None), reduced):
             self.write(reduced)
             if hasattr(value, "__wrapped__"):
                 self.add(value.__wrapped__)
-            else:
-                self.add(sys.modules.get(getattr(value, "__module__", "")))
+            # A name says enough of a type variable, and of what a library or an extension exports.
+            elif not (is_own or kind.__module__ == "typing" or _is_exported(value, reduced)):
+                self.opaque.append(f"holds a `{kind.__name__}`")
+
+    def version(self, module: str) -> str | None:
+        self.packages.add(module.partition(".")[0])
+        return installed_version(module)
 
     def add_by_name(self, value: object, module: object, name: str) -> bool:
         """Whether an installed package exports the value, which then needs no closer look."""
         if not isinstance(module, str):
             return False
-        version = installed_version(module) if _look_up(module, name) is value else None
+        version = self.version(module) if _look_up(module, name) is value else None
         if version:
             self.write(version, module, name)
         return bool(version)
@@ -256,8 +311,8 @@ class _Walk:
         self.add(getattr(method, "__func__", None), owner)
 
     def add_module(self, module: types.ModuleType) -> None:
-        version = installed_version(module.__name__)
-        self.write(module.__name__, version or source_digest(module))
+        version = self.version(module.__name__)
+        self.write(module.__name__, version or source_digest(vars(module).get("__file__")))
         if not version:
             self.own_modules[module.__name__] = module
 
@@ -316,7 +371,7 @@ class _Walk:
     def add_global(self, name: str, namespace: dict[str, Any]) -> None:
         if name not in namespace:
             if name in _DYNAMIC_BUILTINS:
-                raise LookupError(f"`{name}` may reach anything")
+                self.opaque.append(f"uses `{name}`")
         elif name == "__file__":  # It serves to find other files; the script itself is not read.
             self.write(name, namespace[name])
         else:
@@ -324,7 +379,7 @@ class _Walk:
             self.add(namespace[name])
 
     def add_import(self, name: str, members: tuple[str, ...] | None) -> None:
-        if version := installed_version(name):
+        if version := self.version(name):
             self.write(version)
             return
         # Importing it now makes the digest the same before and after the policy's first call.

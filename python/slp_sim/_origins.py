@@ -1,6 +1,7 @@
 """What stands for a module or a file in a fingerprint: a version, or a digest of the contents."""
 
 import ast
+import contextlib
 import functools
 import hashlib
 import importlib.metadata
@@ -12,6 +13,7 @@ import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 _LONGEST_PATH = 1024
 
@@ -42,17 +44,26 @@ def _places(top: str) -> tuple[str, ...] | None:
     return (spec.origin,) if spec.origin else tuple(spec.submodule_search_locations or ())
 
 
-@functools.cache
-def _version_at(top: str, places: tuple[str, ...]) -> str | None:
-    def under(folders: Iterable[str]) -> bool:
-        roots = [Path(folder).resolve() for folder in folders]
-        return all(any(map(Path(place).resolve().is_relative_to, roots)) for place in places)
-
-    if top in sys.stdlib_module_names and under([sysconfig.get_path("stdlib")]):
-        return "python {}.{}".format(*sys.version_info)
+def _package_folders() -> list[str]:
     # Clusters put packages on PYTHONPATH, in folders that `site` does not list.
     on_path = [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
-    if not under([*site.getsitepackages(), site.getusersitepackages(), *on_path]):
+    return [*site.getsitepackages(), site.getusersitepackages(), *on_path]
+
+
+def _standard_folders() -> list[str]:
+    return [sysconfig.get_path("stdlib"), os.path.join(sys.base_prefix, "DLLs")]
+
+
+def _lie_under(places: Iterable[str], folders: Iterable[str]) -> bool:
+    roots = [Path(folder).resolve() for folder in folders]
+    return all(any(map(Path(place).resolve().is_relative_to, roots)) for place in places)
+
+
+@functools.cache
+def _version_at(top: str, places: tuple[str, ...]) -> str | None:
+    if top in sys.stdlib_module_names and _lie_under(places, _standard_folders()):
+        return "python {}.{}".format(*sys.version_info)
+    if not _lie_under(places, _package_folders()):
         return None
     for names in ([top], None):
         try:
@@ -68,14 +79,51 @@ def _distributions() -> Mapping[str, list[str]]:
     return importlib.metadata.packages_distributions()
 
 
-def source_digest(module: ModuleType) -> str:
+def script_arguments() -> list[str]:
+    """A notebook has none. Its kernel's arguments name a file that is new at every start."""
+    is_kernel = "kernel" in "".join(sys.argv[:1]) and not hasattr(
+        sys.modules["__main__"], "__file__"
+    )
+    return [] if is_kernel else [str(argument) for argument in sys.argv[1:]]
+
+
+def loaded_modules() -> Iterator[tuple[str, dict[str, Any]]]:
+    """The name and the members of each module but the script."""
+    for name, module in sys.modules.copy().items():
+        if issubclass(type(module), ModuleType) and module is not sys.modules["__main__"]:
+            # A lazy module would load itself if it were asked in the usual way.
+            yield name, object.__getattribute__(module, "__dict__")
+
+
+def own_sources() -> list[tuple[str, str]]:
+    """The name and the digest of each loaded module that the user wrote."""
+    files = ((name, members.get("__file__")) for name, members in loaded_modules())
+    return sorted(
+        (name, source_digest(file))
+        for name, file in files
+        if isinstance(file, str) and not _is_installed(os.path.dirname(file)) and _is_readable(file)
+    )
+
+
+@functools.cache
+def _is_installed(folder: str) -> bool:
+    return _lie_under(
+        [folder], [*_standard_folders(), *_package_folders(), os.path.dirname(__file__)]
+    )
+
+
+def _is_readable(path: str) -> bool:
+    return os.path.isfile(path) and os.access(path, os.R_OK)
+
+
+def source_digest(file: str | None) -> str:
     """Comments and layout do not count. A module without a file has no source."""
-    file = vars(module).get("__file__")
     if not file:
         return ""
-    if not file.endswith(".py"):
-        return file_digest(file)
-    return hashlib.sha256(ast.dump(ast.parse(Path(file).read_bytes())).encode()).hexdigest()
+    if file.endswith(".py"):
+        with contextlib.suppress(SyntaxError, RecursionError):  # It may be half edited.
+            return hashlib.sha256(ast.dump(ast.parse(Path(file).read_bytes())).encode()).hexdigest()
+    return file_digest(file)
 
 
 def file_digest(path: str) -> str:
@@ -102,6 +150,6 @@ def named_files(texts: Iterable[str], folders: Iterable[str]) -> Iterator[tuple[
     roots |= {p for name in names if name.strip("/.") for p in paths(name) if os.path.isdir(p)}
     for name in names:
         # Stable-Baselines3 adds the ending by itself.
-        files = filter(os.path.isfile, paths(name) | paths(name + ".zip"))
+        files = filter(_is_readable, paths(name) | paths(name + ".zip"))
         for digest in sorted(set(map(file_digest, files))):
             yield name, digest

@@ -48,6 +48,10 @@ class Entry:
     epsilon: float
     player: Callable[[], Player]
 
+    @classmethod
+    def of(cls, player: Player, version: str = "") -> "Entry":
+        return cls(player.label, version, player.parameters(), player.epsilon, lambda: player)
+
     def play(self, simulation: _native.Simulation, swept: Sequence[tuple[str, str]]) -> None:
         self.player().for_one_run({name: _value(text) for name, text in swept}).play(simulation)
 

@@ -158,6 +158,18 @@ def test_workers_never_run_another_version_of_a_module(change, monkeypatch):
         del sys.modules["own_module"]
 
 
+def test_a_module_is_checked_even_beyond_what_cannot_be_read(monkeypatch):
+    source = (
+        "LAST = 1\ndef mine(request, view): return [0, 2] if eval('request.id') <= LAST else None"
+    )
+    Path("evaluating.py").write_text(source)
+    monkeypatch.syspath_prepend(Path.cwd())
+    module = importlib.import_module("evaluating")
+    module.LAST = 2
+    results = slp_sim.compare(line(), policies=[module.mine], replications=2, jobs=2)
+    assert results["results"][0]["acceptance_rate"] == 2 / 50
+
+
 class Unpicklable(Picky):
     def __init__(self):
         super().__init__()
@@ -199,6 +211,18 @@ def test_an_exception_arrives_with_its_traceback_and_finished_runs_stay(jobs):
     assert 'raise Mine("at the sixth run")' in "".join(traceback.format_exception(caught.value))
     again = slp_sim.compare(line(), policies=[Failing], replications=5, out="study", jobs=1)
     assert again["runs"]["reused"] >= 4
+
+
+def test_an_exception_that_cannot_be_rebuilt_keeps_its_message():
+    class Full(Exception):
+        def __init__(self, pool, need):
+            super().__init__(f"pool {pool} lacks {need}")
+
+    def failing(request, view):
+        raise Full(1, 2)
+
+    with pytest.raises(RuntimeError, match="^Full: pool 1 lacks 2"):
+        slp_sim.compare(line(), policies=[failing], jobs=2)
 
 
 def test_a_worker_that_dies_is_reported():

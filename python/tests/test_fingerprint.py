@@ -1,12 +1,18 @@
 """An unchanged policy keeps its fingerprint from process to process, and a changed one does not."""
 
+import importlib
 import os
+import runpy
 import subprocess
 import sys
 import textwrap
+import types
+from importlib import import_module
+from pathlib import Path
 
+import numpy as np
 import pytest
-from slp_sim._fingerprint import fingerprint
+from slp_sim._fingerprint import fingerprint, script_fingerprint
 
 PRELUDE = """
 import abc, collections, dataclasses, enum, functools, logging, pathlib, random, re, threading
@@ -49,6 +55,12 @@ POLICIES = {
     "module": "import own_a\npolicy = lambda r, v: own_a.f()",
     "module_live": "import fixed\nfixed.K = @@\npolicy = lambda r, v: fixed.f()",
     "module_held": "import fixed\nfixed.K = @@\npolicy = functools.partial(lambda m: m.K, fixed)",
+    "module_getattr": "import fixed\nfixed.K = @@\npolicy = lambda r, v: getattr(fixed, r)",
+    "getstate": "class P:\n  def __getstate__(self): return {}\npolicy = P(); policy.k = @@",
+    "getstate_slots": "class P:\n  __slots__ = ('__k',)\n  def __getstate__(self): return {}\n"
+    "policy = P(); policy._P__k = @@",
+    "singleton": "class P:\n  def __reduce__(self): return 'policy'\npolicy = P(); policy.k = @@",
+    "vectorize": "policy = np.vectorize(lambda x: @@)",
     "inner_import": "def policy(r, v):\n  from own_b import f\n  return f()",
     "inner_package": "def policy(r, v):\n  import package.outer\n  return package.outer.f()",
     "file": "policy = lambda r, v: open('model.zip')",
@@ -99,17 +111,75 @@ def processes(tmp_path_factory):
 @pytest.mark.parametrize("name", POLICIES)
 def test_only_a_change_changes_the_fingerprint(processes, name):
     (first, again), (moved, _), (changed, _) = (process[name] for process in processes)
-    assert "None" not in (first, changed)
     assert first == again == moved
     assert first != changed
 
 
-def test_what_cannot_be_read_has_no_fingerprint():
-    numbers = (n for n in range(3))
-    assert fingerprint(lambda request, view: next(numbers)) is None
-    assert fingerprint(lambda request, view: eval("K")) is None
-    with open(__file__) as file:
-        assert fingerprint(lambda request, view: file.readline()) is None
+def holding(value):
+    return lambda request, view: value
+
+
+def importing_importlib(request, view):
+    import importlib.util
+
+    return importlib.util.find_spec(request)
+
+
+OPAQUE = {
+    "holds a `generator`": holding(n for n in range(3)),
+    "holds a `ufunc`": holding(np.frompyfunc(lambda x: x, 1, 1)),
+    "uses `eval`": lambda request, view: eval("K"),
+    "uses `__import__`": lambda request, view: __import__("helper"),
+    "uses `importlib`": lambda request, view: importlib.import_module("helper"),
+    "`importlib`": lambda request, view: import_module("helper"),
+    "importlib": importing_importlib,
+    "uses `runpy`": lambda request, view: runpy.run_module("helper"),
+    "uses `sys.modules`": lambda request, view: sys.modules[__name__].K,
+}
+
+
+@pytest.mark.parametrize("reason", OPAQUE)
+def test_what_cannot_be_read_has_no_fingerprint(reason):
+    with pytest.raises(LookupError, match=reason):
+        fingerprint(OPAQUE[reason])
+
+
+def test_an_open_file_has_no_fingerprint():
+    with open(__file__) as file, pytest.raises(LookupError, match="TextIOWrapper"):
+        fingerprint(holding(file))
+
+
+def test_a_file_that_an_argument_names_counts(monkeypatch):
+    for argument in ["weights", "--weights=weights"]:
+        monkeypatch.setattr(sys, "argv", ["study.py", argument])
+        digests = []
+        for contents in "112":
+            Path("weights").write_text(contents)
+            digests.append(script_fingerprint())
+        assert digests[0] == digests[1] != digests[2]
+
+
+def test_the_arguments_of_a_notebooks_kernel_do_not_count(monkeypatch):
+    def digest(*arguments):
+        monkeypatch.setattr(sys, "argv", list(arguments))
+        return script_fingerprint()
+
+    assert digest("kernel_study.py", "1") != digest("kernel_study.py", "2")
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
+    assert digest("ipykernel_launcher.py", "-f", "1") == digest("ipykernel_launcher.py", "-f", "2")
+    assert digest("-c", "1") != digest("-c", "2")
+
+
+def test_a_loaded_module_may_be_half_edited_or_gone(monkeypatch):
+    module, file = types.ModuleType("helper"), Path("helper.py").absolute()
+    module.__file__ = str(file)
+    monkeypatch.setitem(sys.modules, "helper", module)
+    digests = {script_fingerprint()}
+    for source in ["K = 1", "K = ("]:
+        file.write_text(source)
+        digests.add(script_fingerprint())
+    file.unlink()
+    assert len(digests) == 3 and script_fingerprint() in digests
 
 
 def test_a_tensor_counts_by_its_values():
