@@ -236,3 +236,6 @@ impl StateGraph for Table<'_> {
         self.trails
     }
 }
+
+#[cfg(test)]
+mod tests;

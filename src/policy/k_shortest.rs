@@ -154,3 +154,20 @@ impl Algorithm for Fixed {
         Ok(budget.conclude(found.then_some(&self.search.yen.route)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::policy::search::fixture::Fixture;
+
+    #[test]
+    fn fixed_routes_come_from_the_table_without_a_search() {
+        let mut grid = Fixture::new();
+        let [mut plain, search] = [5; 2].map(|k| KShortest::new(&grid.network, k, u64::MAX));
+        let mut fixed = Fixed { search, table: Table::default() };
+        grid.warm_up(&mut fixed);
+        fixed.search.budget = 0;
+        let share = grid.share_answered(&mut fixed, &mut plain);
+        assert!(share > 0.9, "{share}");
+    }
+}

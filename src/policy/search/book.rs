@@ -304,3 +304,23 @@ impl Book {
         page
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::policy::exact::Exact;
+    use crate::policy::search::fixture::Fixture;
+    use crate::policy::{Bound, DEPTH_FIRST_BUDGET};
+
+    #[test]
+    fn exact_answers_most_requests_from_it_without_a_search() {
+        let mut grid = Fixture::new();
+        let exact = |budget| Exact::new(&grid.network, Bound::Auto, budget);
+        let [mut warm, mut plain, mut starved] =
+            [DEPTH_FIRST_BUDGET, DEPTH_FIRST_BUDGET, 0].map(exact);
+        plain.patience = u64::MAX;
+        grid.warm_up(&mut warm);
+        starved.book = warm.book;
+        let share = grid.share_answered(&mut starved, &mut plain);
+        assert!(share > 0.8, "{share}");
+    }
+}

@@ -124,3 +124,28 @@ impl Distances {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Cost;
+    use crate::policy::search::fixture::Fixture;
+
+    #[test]
+    fn a_root_is_searched_once_on_a_small_network_and_on_a_large_one() {
+        let network = Fixture::new().network;
+        // A second search would show, since it would find other distances.
+        let mut free = network.blueprint().clone();
+        free.links.iter_mut().for_each(|link| link.cost = Cost::ZERO);
+        let free = Network::new(free);
+        for is_large in [false, true] {
+            let mut distances = Distances::new(&network, Direction::Forward);
+            if is_large {
+                distances.rows.clear();
+            }
+            let [first, _] =
+                [0, 5].map(|root| distances.within(&network, NodeId(root), 1 << 20).to_vec());
+            assert_eq!(distances.within(&free, NodeId(0), 1 << 20), first);
+        }
+    }
+}

@@ -6,6 +6,8 @@ mod budget;
 mod chain;
 mod depth_first;
 mod distance;
+#[cfg(test)]
+pub(super) mod fixture;
 mod frontier;
 mod frontier_table;
 mod memo;
