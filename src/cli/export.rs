@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::experiment::{Plan, RunId, Shard, Store};
 use crate::output::file::{OutputFile, Outputs};
 use crate::output::metrics::{
-    Board, CellName, Comparison, Gateway, MOST_SERIES, Pusher, Source, folder_id, run_id, serve,
-    unique_id,
+    Board, CellName, Comparison, Gateway, MOST_SERIES, Messages, Pusher, Source, folder_id, run_id,
+    serve, unique_id,
 };
 use crate::scenario::listen_address;
 use crate::sim::Snapshot;
@@ -185,7 +185,10 @@ impl MetricsFlags {
         if let Some(listener) = listener {
             runtime.spawn(serve(listener, board.clone()));
         }
-        let pusher = self.push.map(|gateway| Pusher::start(gateway, board.clone(), console::warn));
+        let messages = Messages { note: |note| console::say("note: ", note), warn: console::warn };
+        let pusher = self.push.map(|gateway| {
+            Pusher::start(gateway, board.clone(), messages, background::STOP.clone())
+        });
         let board = (is_live || file.is_some()).then_some(board);
         if let Some(omitted) =
             board.as_ref().map(|board| board.omitted()).filter(|&omitted| omitted > 0)

@@ -3,6 +3,9 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use serde_json::json;
 
 use crate::support::{Running, SMALL, Sandbox, assert_mentions, assert_near, eventually};
 
@@ -32,32 +35,69 @@ fn get(address: &str, path: &str) -> String {
     std::io::read_to_string(stream).unwrap()
 }
 
+/// The address of a server that gives each request's head and body to `answer`, on a thread of its
+/// own. That returns the status and the body, or nothing to hang up.
+fn server(
+    answer: impl Fn(String, String) -> Option<(&'static str, String)> + Clone + Send + 'static,
+) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    let serve = move |mut stream: BufReader<TcpStream>| {
+        let lines = stream.by_ref().lines().map(Result::unwrap);
+        let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+        let length = head.iter().find_map(|line| line.strip_prefix("content-length: "));
+        let body = stream.by_ref().take(length.map_or(0, |length| length.parse().unwrap()));
+        let body = std::io::read_to_string(body).unwrap();
+        if let Some((status, body)) = answer(head.join("\n"), body) {
+            write!(stream.get_mut(), "HTTP/1.1 {status}\r\nConnection: close\r\n\r\n{body}")
+                .unwrap();
+        }
+    };
+    std::thread::spawn(move || {
+        for stream in listener.incoming() {
+            let serve = serve.clone();
+            std::thread::spawn(move || serve(BufReader::new(stream.unwrap())));
+        }
+    });
+    address
+}
+
 /// A gateway's address, and the head and body of each push that it gets.
 fn gateway_answering(
     status: &'static str,
     answer: &'static str,
 ) -> (String, Receiver<(String, String)>) {
-    let (listener, (sender, pushes)) = (TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
-    let address = listener.local_addr().unwrap().to_string();
-    std::thread::spawn(move || {
-        for stream in listener.incoming() {
-            let mut stream = BufReader::new(stream.unwrap());
-            let head: Vec<_> = stream
-                .by_ref()
-                .lines()
-                .map(Result::unwrap)
-                .take_while(|line| !line.is_empty())
-                .collect();
-            if let Some(length) = head.iter().find_map(|line| line.strip_prefix("content-length: "))
-            {
-                let body = std::io::read_to_string(stream.by_ref().take(length.parse().unwrap()));
-                sender.send((head.join("\n"), body.unwrap())).unwrap();
-            }
-            write!(stream.get_mut(), "HTTP/1.1 {status}\r\nConnection: close\r\n\r\n{answer}")
-                .unwrap();
+    let (sender, pushes) = mpsc::channel();
+    let address = server(move |head, body| {
+        if head.starts_with("PUT") {
+            sender.send((head, body)).unwrap();
         }
+        Some((status, answer.into()))
     });
     (address, pushes)
+}
+
+/// A gateway that holds the runs `expired` and `recent`, and the path of each deletion. `status`
+/// gives the status for a request's head, and may take its time.
+fn full_gateway(status: fn(&str) -> Option<&'static str>) -> (String, Receiver<String>) {
+    let group = |run: &str, pushed: &str| {
+        json!({
+            "labels": {"job": "slp-sim", "run": run},
+            "push_time_seconds": {"metrics": [{"value": pushed}]},
+            "slp_push_keep_seconds": {"metrics": [{"value": "600"}]},
+        })
+    };
+    let listing = json!({"data": [group("expired", "1000"), group("recent", "2000")]});
+    let (sender, deleted) = mpsc::channel();
+    let address = server(move |head, _| {
+        let status = status(&head)?;
+        if let Some(rest) = head.strip_prefix("DELETE ") {
+            sender.send(rest.split(' ').next().unwrap().into()).unwrap();
+        }
+        let is_listing = head.starts_with("GET /api/v1/metrics ");
+        Some((status, if is_listing { listing.to_string() } else { String::new() }))
+    });
+    (address, deleted)
 }
 
 fn gateway() -> (String, Receiver<(String, String)>) {
@@ -191,9 +231,53 @@ fn a_gateway_that_never_answers_costs_a_warning() {
         .exits(0, &format!("run s.yaml --push http://me:secret@{}", silent.local_addr().unwrap()));
     assert_mentions(
         &(stdout + &stderr),
-        &["Acceptance", "warning: the final metrics were not pushed"],
+        &["Acceptance", "did not confirm the final metrics (it answers nothing)"],
     );
     assert!(!stderr.contains("secret"));
+}
+
+#[test]
+fn a_slow_gateway_is_waited_for_and_cleaned() {
+    let (address, deleted) = full_gateway(|head| {
+        if !head.starts_with("GET") {
+            std::thread::sleep(Duration::from_millis(2500));
+        }
+        Some("200 OK")
+    });
+    let (_, stderr) = Sandbox::with(SMALL).exits(0, &format!("run s.yaml --push {address}"));
+    assert_eq!(stderr, format!("note: waiting for http://{address}; Ctrl-C gives up\n"));
+    assert_eq!(Vec::from_iter(deleted.try_iter()), ["/metrics/job/slp-sim/run/expired"]);
+}
+
+#[test]
+fn a_push_whose_answer_is_lost_is_not_called_failed_and_the_gateway_is_cleaned() {
+    for (address, deleted) in [
+        full_gateway(|head| (!head.starts_with("PUT")).then_some("200 OK")),
+        full_gateway(|head| Some(if head.starts_with("PUT") { "504 Timeout" } else { "200 OK" })),
+    ] {
+        let (_, stderr) = Sandbox::with(SMALL).exits(0, &format!("run s.yaml --push {address}"));
+        assert_mentions(&stderr, &["did not confirm the final metrics", "may or may not"]);
+        assert_eq!(Vec::from_iter(deleted.try_iter()), ["/metrics/job/slp-sim/run/expired"]);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_the_wait_for_a_slow_cleaning_without_doubting_the_push() {
+    let (address, _) = full_gateway(|head| {
+        while head.starts_with("GET /api/v1/metrics ") {
+            std::thread::park();
+        }
+        Some("200 OK")
+    });
+    let sandbox = Sandbox::with(SMALL);
+    let mut run = sandbox.spawn(&format!("run s.yaml --push {address}"));
+    let note = BufReader::new(run.0.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    assert_mentions(&note, &["waiting for"]);
+    assert_eq!(run.interrupt().0, Some(130));
+    let stderr = run.stderr();
+    assert_mentions(&stderr, &["cannot delete expired runs", "(interrupted)"]);
+    assert!(!stderr.contains("final metrics"), "{stderr}");
 }
 
 #[test]
@@ -221,7 +305,7 @@ fn a_push_decodes_the_password_and_shows_why_it_was_refused() {
         .exits(0, &format!("run s.yaml --push http://m%65:p%40ss%2F:%25@{address}"));
     // From `printf 'me:p@ss/:%%' | base64`.
     assert_mentions(&pushes.recv().unwrap().0, &["authorization: Basic bWU6cEBzcy86JQ=="]);
-    assert_mentions(&stderr, &["400, two types for one name)"]);
+    assert_mentions(&stderr, &["were not pushed", "400, two types for one name)"]);
     assert!(!stderr.contains("p%40ss"));
 }
 

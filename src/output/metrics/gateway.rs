@@ -1,22 +1,26 @@
 //! A Prometheus Pushgateway: its address, and the requests that we make of it.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, ErrorKind, Read};
 use std::str::FromStr;
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use percent_encoding::percent_decode_str;
 use serde::Deserialize;
-use ureq::http::{Response, Uri};
-use ureq::{Agent, Body, RequestBuilder};
+use ureq::http::{Response, StatusCode, Uri};
+use ureq::{Agent, Body, RequestBuilder, Timeout};
 
 use super::run_id;
 
 const JOB: &str = "slp-sim";
-const TIMEOUT: Duration = Duration::from_secs(2);
-/// A gateway lists every series that it holds, so listing a full one is slow.
-const LISTING_TIMEOUT: Duration = Duration::from_secs(15);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+/// A gateway gives its status without reading its series, so even a full one is quick.
+const STATUS_TIMEOUT: Duration = Duration::from_secs(5);
+/// It checks a push against every series that it holds, and stores it whether or not we wait.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(60);
+/// Listing those series takes several times as long.
+const LISTING_TIMEOUT: Duration = Duration::from_secs(600);
 /// How many bytes of a refusal are shown.
 const LONGEST_EXPLANATION: u64 = 500;
 
@@ -49,6 +53,9 @@ impl FromStr for Gateway {
             {
                 // It talks to the address given and to no other: no proxy, no redirect.
                 let config = Agent::config_builder().max_redirects(0).proxy(None);
+                let config = config
+                    .timeout_resolve(Some(CONNECT_TIMEOUT))
+                    .timeout_connect(Some(CONNECT_TIMEOUT));
                 Ok(Self {
                     address: format!("http://{host}{}", uri.path().trim_end_matches('/')),
                     authorization: (!login.is_empty()).then(|| basic_authorization(login)),
@@ -81,6 +88,28 @@ fn accepted(response: Result<Response<Body>, ureq::Error>) -> Result<Body, Strin
         "" => format!("http status: {}", head.status.as_u16()),
         explanation => format!("http status: {}, {explanation}", head.status.as_u16()),
     })
+}
+
+/// What went wrong with a push, with the cause.
+pub(super) enum PushError {
+    NotStored(String),
+    /// It may have arrived, but the gateway's answer did not.
+    Unconfirmed(String),
+}
+
+fn is_answer_lost(response: &Result<Response<Body>, ureq::Error>) -> bool {
+    match response {
+        // A reverse proxy lost it, or gave up waiting.
+        Ok(response) => {
+            matches!(response.status(), StatusCode::BAD_GATEWAY | StatusCode::GATEWAY_TIMEOUT)
+        }
+        Err(ureq::Error::Timeout(stage)) => !matches!(stage, Timeout::Resolve | Timeout::Connect),
+        Err(ureq::Error::Io(cause)) => matches!(
+            cause.kind(),
+            ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset | ErrorKind::ConnectionAborted
+        ),
+        Err(_) => false,
+    }
 }
 
 #[derive(Deserialize)]
@@ -139,23 +168,35 @@ impl Gateway {
         format!("{}/metrics/job/{JOB}/run/{run}", self.address)
     }
 
-    pub(super) fn push(&self, run: &str, metrics: String) -> Result<(), String> {
-        let request = self.prepare(self.agent.put(self.group(run)), TIMEOUT);
-        accepted(request.content_type("text/plain; version=0.0.4").send(metrics)).map(drop)
+    pub(super) fn push(&self, run: &str, metrics: String) -> Result<(), PushError> {
+        let request = self.prepare(self.agent.put(self.group(run)), WRITE_TIMEOUT);
+        let response = request.content_type("text/plain; version=0.0.4").send(metrics);
+        let error =
+            if is_answer_lost(&response) { PushError::Unconfirmed } else { PushError::NotStored };
+        accepted(response).map(drop).map_err(error)
+    }
+
+    /// Whether it gives any answer at all.
+    pub(super) fn is_up(&self) -> bool {
+        let request = self.agent.get(format!("{}/api/v1/status", self.address));
+        self.prepare(request, STATUS_TIMEOUT).call().is_ok()
     }
 
     /// Deletes the runs whose own `--push-keep` time has passed.
-    /// `just_pushed` tells the time by the gateway's clock, which may differ from ours.
+    /// `just_pushed` tells the time by the gateway's clock, which may differ from ours. If that
+    /// push is not stored yet, the latest that is will do.
     pub(super) fn delete_expired(&self, just_pushed: &str) -> Result<(), String> {
         let request = self.agent.get(format!("{}/api/v1/metrics", self.address));
         let body = accepted(self.prepare(request, LISTING_TIMEOUT).call())?;
         let Listing { data: groups } = serde_json::from_reader(BufReader::new(body.into_reader()))
             .map_err(|cause| format!("cannot read its list of groups: {cause}"))?;
         let own = groups.iter().find(|group| group.run().as_deref() == Some(just_pushed));
-        let Some(now) = own.and_then(Group::pushed) else { return Ok(()) };
+        let latest = || groups.iter().filter_map(Group::pushed).reduce(f64::max);
+        let Some(now) = own.and_then(Group::pushed).or_else(latest) else { return Ok(()) };
         let expired = groups.iter().filter(|group| group.expiry().is_some_and(|time| time < now));
         expired.filter_map(Group::run).try_for_each(|run| {
-            accepted(self.prepare(self.agent.delete(self.group(&run)), TIMEOUT).call()).map(drop)
+            let request = self.prepare(self.agent.delete(self.group(&run)), WRITE_TIMEOUT);
+            accepted(request.call()).map(drop)
         })
     }
 }

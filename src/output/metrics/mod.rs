@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use self::gateway::Gateway;
-pub(crate) use self::push::Pusher;
+pub(crate) use self::push::{Messages, Pusher};
 pub(crate) use self::server::serve;
 pub(crate) use self::source::{Comparison, Source, folder_id, run_id, unique_id};
 
