@@ -1,15 +1,15 @@
 //! Sharing rejections out among the pools and links whose shortage caused them.
 //!
 //! Unless every rejection is asked for, a sample is examined, so thin that it costs a run little.
-//! The sample never depends on what was asked for, and so neither does the summary's estimate.
+//! The sample never depends on what was asked for, and so neither do the summary's estimates.
 
 use super::Reason;
 use super::interval::ratio;
 use crate::model::{Network, Request};
 use crate::policy::shortage::{Cause, Shortage};
-use crate::policy::{DEPTH_FIRST_BUDGET, View};
+use crate::policy::{DEPTH_FIRST_BUDGET, Feasibility, Oracle, View};
 
-/// The steps of each search for a nearest miss.
+/// The steps of each search for a nearest miss, or for a feasible route.
 const BUDGET: u64 = 100_000;
 /// What examining a rejection costs besides its searches, in steps.
 const OVERHEAD: u64 = 150;
@@ -27,7 +27,44 @@ pub(super) enum Finding {
     Examined {
         causes: [Cause; 2],
         steps: u64,
+        /// If a feasible route was looked for.
+        search: Option<RouteSearch>,
     },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct RouteSearch {
+    is_found: bool,
+    steps: u64,
+}
+
+/// The part of the sample in which a feasible route is looked for. Showing that there is none can
+/// take far longer than finding a nearest miss, and then this part is thinner than the whole.
+#[derive(Default)]
+struct Subsample {
+    /// How many of the sample it passes over before it takes one.
+    gap: u64,
+    size: u64,
+    steps: u64,
+    /// How many rejections it stands for, and how many of those had a feasible route.
+    rejections: f64,
+    missed: f64,
+}
+
+impl Subsample {
+    /// Notes one of the sample that stands for `weight` rejections. A search may cost as much on
+    /// average as `allowed`, the steps of the sample's own examination.
+    fn add(&mut self, search: Option<RouteSearch>, weight: f64, allowed: f64) {
+        if let Some(RouteSearch { is_found, steps }) = search {
+            let steps_each = self.steps as f64 / self.size.max(1) as f64;
+            self.gap = ((steps_each / allowed).ceil() as u64).max(1);
+            let weight = weight * self.gap as f64;
+            self.rejections += weight;
+            self.missed += if is_found { weight } else { 0.0 };
+            (self.size, self.steps) = (self.size + 1, self.steps + steps);
+        }
+        self.gap -= 1;
+    }
 }
 
 impl Finding {
@@ -61,8 +98,9 @@ impl Causes {
 
 #[derive(Default)]
 pub(super) struct Blame {
-    /// Made when first needed.
+    /// Each is made when first needed.
     shortage: Option<Box<Shortage>>,
+    oracle: Option<Box<Oracle>>,
     /// Whether every rejection is examined.
     pub(super) is_thorough: bool,
     out_of_reach: u64,
@@ -73,6 +111,7 @@ pub(super) struct Blame {
     sample_size: u64,
     sample_steps: u64,
     sample: Causes,
+    subsample: Subsample,
     examined: Causes,
     /// For each resource, pool by pool; and by edge. Both are weighted as `examined` is.
     pools: Vec<f64>,
@@ -105,13 +144,19 @@ impl Blame {
         let goes_deeper = first == Cause::Unknown && is_audited;
         let last =
             if goes_deeper { shortage.examine(request, view, DEPTH_FIRST_BUDGET) } else { first };
-        Finding::Examined { causes: [first, last], steps }
+        let is_in_subsample = self.gap == 0 && self.subsample.gap == 0 && first != Cause::Never;
+        let search = is_in_subsample.then(|| {
+            let oracle = self.oracle.get_or_insert_with(|| Oracle::new(view.network).into());
+            let is_found = oracle.ask(request, view, BUDGET) == Feasibility::Feasible;
+            RouteSearch { is_found, steps: oracle.steps }
+        });
+        Finding::Examined { causes: [first, last], steps, search }
     }
 
     /// `requests` have been counted so far, with this one.
     #[inline]
     pub(super) fn add(&mut self, finding: Finding, requests: u64, network: &Network) {
-        let Finding::Examined { causes, steps } = finding else {
+        let Finding::Examined { causes, steps, search } = finding else {
             match finding {
                 Finding::OutOfReach => self.out_of_reach += 1,
                 _ => (self.doubtful, self.gap) = (self.doubtful + 1, self.gap - 1),
@@ -122,6 +167,9 @@ impl Blame {
         if self.gap == 0 {
             self.gap = self.stride(requests);
             self.sample.add(causes[0], self.gap as f64);
+            if causes[0] != Cause::Never {
+                self.subsample.add(search, self.gap as f64, self.steps_each().max(OVERHEAD as f64));
+            }
             self.sample_size += 1;
             self.sample_steps += steps + OVERHEAD;
         }
@@ -131,12 +179,15 @@ impl Blame {
         self.share_out(weight, network);
     }
 
+    fn steps_each(&self) -> f64 {
+        self.sample_steps as f64 / self.sample_size.max(1) as f64
+    }
+
     /// How many rejections the next one of the sample stands for. Only earlier ones decide that,
     /// so that the estimate is unbiased.
     fn stride(&self, requests: u64) -> u64 {
-        let steps_each = self.sample_steps as f64 / self.sample_size.max(1) as f64;
         let allowed = FIRST_STEPS + STEPS_PER_REQUEST * requests as f64;
-        ((steps_each * self.doubtful as f64 / allowed).ceil() as u64).max(1)
+        ((self.steps_each() * self.doubtful as f64 / allowed).ceil() as u64).max(1)
     }
 
     /// Where both pools and links are at fault, each kind gets half. More in any pool of a route would
@@ -159,6 +210,20 @@ impl Blame {
     /// The sample's estimate of how many rejections are never admissible.
     pub(super) fn never(&self) -> Option<f64> {
         Some(self.out_of_reach as f64 + self.sample.never_among(self.doubtful)?)
+    }
+
+    /// The sample's estimate of the share of all rejections that had a feasible route. A search
+    /// that spent its budget counts as having found none.
+    pub(super) fn missed_share(&self) -> Option<f64> {
+        let others = self.doubtful as f64 - self.sample.never_among(self.doubtful).unwrap_or(0.0);
+        let share = ratio(self.subsample.missed, self.subsample.rejections).unwrap_or(0.0);
+        ratio(share * others, (self.out_of_reach + self.doubtful) as f64)
+    }
+
+    /// In how many rejections a feasible route was looked for, unless in all that could have one.
+    pub(super) fn missed_sample_size(&self) -> Option<u64> {
+        let Subsample { size, rejections, .. } = self.subsample;
+        (self.sample_size < self.doubtful || rejections > size as f64).then_some(size)
     }
 
     /// The size of the sample, unless it holds every rejection.
