@@ -239,6 +239,8 @@ impl Statistics {
                 .never()
                 .and_then(|never| ratio(never, totals.requests as f64)),
             sample_size: self.blame.sample_size(),
+            missed_share: self.blame.missed_share(),
+            missed_sample_size: self.blame.missed_sample_size(),
             bottlenecks: sites.bottlenecks(network),
             revenue_per_time: ratio(totals.revenue, span),
             totals,

@@ -35,6 +35,11 @@ pub struct Summary {
     /// How many rejections are in that sample, unless all are.
     #[serde(skip)]
     pub(crate) sample_size: Option<u64>,
+    /// The share of the rejections that had a feasible route, from a sample.
+    #[serde(default)]
+    pub(crate) missed_share: Option<f64>,
+    #[serde(skip)]
+    pub(crate) missed_sample_size: Option<u64>,
     #[serde(skip)]
     pub(crate) bottlenecks: Vec<Bottleneck>,
     pub(crate) utilisation: Option<f64>,

@@ -97,6 +97,7 @@ pub(super) const MEASURES: &[Measure] = &[
     Measure::of_run("never_admissible", Share, |run| run.never_admissible).json(),
     Measure::of_run("audit_never", Number, |run| Some(run.audit?.never? as f64)),
     REVENUE_PER_TIME,
+    Measure::of_run("missed_share", Share, |run| run.missed_share).json(),
 ];
 
 const REVENUE_PER_TIME: Measure =
