@@ -9,6 +9,7 @@ pub(crate) mod findings;
 mod measures;
 #[cfg(feature = "cli")]
 pub(crate) mod metrics;
+mod missed;
 pub(crate) mod report;
 mod run_files;
 pub(crate) mod sites;

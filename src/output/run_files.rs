@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::decisions::Decisions;
 use super::file::{OutputFile, Outputs};
+use super::missed::Missed;
 use super::sites::Listing;
 use super::timeseries;
 use crate::error::{Error, Result};
@@ -111,8 +112,17 @@ impl RunFiles {
     ///
     /// As for [`Simulation::finish`], or if a file cannot be written.
     pub fn finish(self, simulation: Simulation) -> Result<Summary, Error> {
-        let snapshot = simulation.last_snapshot(false, None)?;
+        let mut snapshot = simulation.last_snapshot(false, None)?;
+        self.add_warning(&mut snapshot.summary);
         self.complete(&snapshot).map(|()| snapshot.summary)
+    }
+
+    /// A table of blame has no place to say that the policy caused much of it.
+    pub(crate) fn add_warning(&self, run: &mut Summary) {
+        let missed = Missed::if_many([&*run]).filter(|_| !self.listings.is_empty());
+        run.warnings.extend(missed.map(|missed| {
+            format!("{}: {}", missed.finding("the blamed rejections"), missed.advice())
+        }));
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The report and its plots.
 
-use crate::support::{SMALL, Sandbox, assert_mentions, column, numbers};
+use crate::support::{SMALL, Sandbox, assert_mentions, column, numbers, project};
 
 /// The texts of each SVG file, which must be well-formed.
 fn plots(sandbox: &Sandbox) -> std::collections::BTreeMap<String, Vec<String>> {
@@ -164,6 +164,21 @@ fn rejections_are_split_by_cause_and_the_map_names_what_is_to_blame() {
             bars.map(|bar| bar.attribute("width").unwrap().parse().unwrap()).collect();
         let [_, _, never, other] = widths[..] else { panic!("{widths:?}") };
         assert!((never / (never + other) - 0.518).abs() < 0.05, "{widths:?}");
+    }
+}
+
+#[test]
+fn the_map_of_blame_says_first_if_the_policy_is_at_fault() {
+    let study = "--set 'compare={policies: [fptas, exact], replications: 1}' --requests 1500";
+    for (flags, cause) in
+        [("", "missed a feasible route (estimate)"), ("--audit", "missed a feasible route")]
+    {
+        let sandbox = Sandbox::with(std::fs::read(project("configs/cpu-and-memory.yaml")).unwrap());
+        sandbox.ok(&format!("compare s.yaml --out o {study} {flags}"));
+        let drawn = plots(&sandbox);
+        assert_mentions(&drawn["blame-1.svg"][1], &["rejections had a feasible route"]);
+        assert!(!drawn["blame-2.svg"].concat().contains("feasible"));
+        assert!(drawn["rejections.svg"].contains(&cause.into()));
     }
 }
 

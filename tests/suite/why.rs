@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use slp_sim::{Decision, Explanation, Scenario};
+use slp_sim::{Decision, Explanation, RunFiles, Scenario};
 
 use crate::support::{
     Sandbox, assert_mentions, assert_near, awkward, brute, column, project, seeded,
@@ -65,7 +65,7 @@ fn each_rejection_is_never_admissible_or_blamed_on_what_it_lacked() {
 
 #[test]
 fn the_sample_comes_near_the_count_and_does_not_depend_on_what_is_asked_for() {
-    let sandbox = Sandbox::with(std::fs::read_to_string(project("configs/grid.yaml")).unwrap());
+    let sandbox = shipped("grid");
     let run =
         |flags| sandbox.json(&format!("run s.yaml --set metrics=null --requests 20000 {flags}"));
     let (sampled, counted) = (run(""), run("--audit --pools p.csv"));
@@ -82,6 +82,73 @@ fn the_sample_comes_near_the_count_and_does_not_depend_on_what_is_asked_for() {
         never / 20000.0,
         0.006,
     );
+}
+
+fn shipped(name: &str) -> Sandbox {
+    let read = |name| std::fs::read(project(&format!("configs/{name}.yaml"))).unwrap();
+    let sandbox = Sandbox::with(read(name));
+    // Some take their network from it.
+    sandbox.write("grid.yaml", read("grid"));
+    sandbox
+}
+
+#[test]
+fn the_share_with_a_feasible_route_comes_near_the_audit_under_any_policy() {
+    for (name, flags, tolerance) in [
+        ("cpu-and-memory", "", 0.05),
+        ("cpu-and-memory", "--policy exact --set workload.arrival_rate=10", 0.0),
+        ("grid", "--set metrics=null --requests 20000 --policy shortest", 0.1),
+        ("admission-control", "--requests 10000 --policy selective", 0.15),
+    ] {
+        let run = |audit| shipped(name).json(&format!("run s.yaml {flags} {audit}"));
+        let (sampled, counted) = (run(""), run("--audit"));
+        assert_eq!(sampled["missed_share"], counted["missed_share"]);
+        let [estimate, missed, rejected] =
+            [&sampled["missed_share"], &counted["audit"]["missed"], &counted["rejected"]]
+                .map(|number| number.as_f64().unwrap());
+        assert_near(estimate, missed / rejected, tolerance);
+    }
+}
+
+#[test]
+fn a_policy_at_fault_is_named_before_any_blame() {
+    let sandbox = shipped("cpu-and-memory");
+    let text = sandbox.ok("run s.yaml");
+    let before_blame = text.split_once("\nBlame").unwrap().0;
+    assert_mentions(before_blame, &["had a feasible route (from a sample of", "at fault"]);
+    // That is 1,038 of 1,041.
+    assert_mentions(
+        &sandbox.ok("run s.yaml --audit"),
+        &["99% of the other rejections had a feasible route\n"],
+    );
+    for flag in ["--pools", "--links"] {
+        let (json, stderr) = sandbox.exits(0, &format!("run s.yaml --json {flag} blame.csv"));
+        for output in [json, stderr] {
+            assert_mentions(&output, &["of the blamed rejections had a feasible route"]);
+        }
+    }
+    assert_eq!(sandbox.json("run s.yaml")["warnings"], json!([]));
+    let (text, stderr) = sandbox.exits(0, "run s.yaml --policy exact --pools p.csv");
+    assert!(text.contains("Blame") && !(text + &stderr).contains("had a feasible route"));
+}
+
+#[test]
+fn a_short_run_counts_what_had_a_feasible_route_and_tells_a_choice_from_a_fault() {
+    let sandbox = line();
+    let scenario = Scenario::load(sandbox.path("s.yaml"), &[]).unwrap();
+    for (decision, advice) in [(Decision::Refuse, "at fault"), (Decision::Decline, "by choice")] {
+        let mut simulation = scenario.simulation(scenario.seed(), 0).unwrap();
+        assert_eq!(json!(simulation.summary())["missed_share"], Value::Null);
+        let mut files = RunFiles::new(&scenario);
+        files.pools(&sandbox.path("p.csv"), &mut simulation).unwrap();
+        while simulation.next_request().unwrap().is_some() {
+            simulation.apply(decision).unwrap();
+        }
+        // The network stays idle, so all but the two that are never admissible would have fitted.
+        let run = files.finish(simulation).unwrap();
+        assert_eq!(json!(run)["missed_share"], 4.0 / 6.0);
+        assert_mentions(&run.warnings().join("\n"), &["100% of the blamed rejections", advice]);
+    }
 }
 
 #[test]

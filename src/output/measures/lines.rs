@@ -1,5 +1,6 @@
 //! The lines of a run's summary that show more than one value.
 
+use crate::output::missed::{Missed, from_sample};
 use crate::output::text::{Fact, count, duration, number, optional, percent, percents};
 use crate::sim::Summary;
 use crate::sim::summary::ratio;
@@ -26,20 +27,29 @@ pub(super) fn rejections(run: &Summary) -> Vec<Fact> {
         facts.push(("", format!("  {} {}: {}", share(rejected), reason.name(), reason.meaning())));
     }
     facts.extend(never_admissible(run));
+    facts.extend(missed(run));
+    facts.extend(blame(run));
     facts
 }
 
-fn never_admissible(run: &Summary) -> Vec<Fact> {
+fn never_admissible(run: &Summary) -> Option<Fact> {
     let counted = run.audit.and_then(|audit| ratio(audit.never? as f64, run.requests() as f64));
-    let Some(share) = counted.or(run.never_admissible).filter(|_| run.rejected() > 0) else {
-        return Vec::new();
-    };
-    let sample = run.sample_size.filter(|_| counted.is_none());
-    let source = sample
-        .map_or(String::new(), |size| format!(" (from a sample of {} rejections)", count(size)));
+    let share = counted.or(run.never_admissible).filter(|_| run.rejected() > 0)?;
+    let source = from_sample(run.sample_size.filter(|_| counted.is_none()));
     let share = percent(Some(share));
-    let never =
-        ("Never", format!("{share} of requests would not fit even the idle network{source}"));
+    Some(("Never", format!("{share} of requests would not fit even the idle network{source}")))
+}
+
+fn missed(run: &Summary) -> Vec<Fact> {
+    let Some(missed) = Missed::if_many([run]) else { return Vec::new() };
+    let source = from_sample(run.missed_sample_size.filter(|_| run.audit.is_none()));
+    vec![
+        ("Missed", missed.finding("the other rejections") + &source),
+        ("", format!("  {}", missed.advice())),
+    ]
+}
+
+fn blame(run: &Summary) -> Vec<Fact> {
     let blamed = run.bottlenecks.iter().enumerate().map(|(rank, site)| {
         let [blame, used] =
             [site.share_of_blame, site.utilisation].map(|share| format!("{:.0}%", 100.0 * share));
@@ -49,7 +59,7 @@ fn never_admissible(run: &Summary) -> Vec<Fact> {
             format!("{blame}{of} on {}, which is {used} used", site.name),
         )
     });
-    [never].into_iter().chain(blamed).collect()
+    blamed.collect()
 }
 
 pub(super) fn audit(run: &Summary) -> Vec<Fact> {

@@ -9,6 +9,7 @@ use super::svg::{Svg, WIDTH, shorten};
 use super::{Figure, names};
 use crate::experiment::{Cell, Results};
 use crate::model::Network;
+use crate::output::missed::Missed;
 use crate::output::text::number;
 
 const MOST_POLICIES: usize = 8;
@@ -126,9 +127,21 @@ fn blame(mut svg: Svg, map: &Map<'_>, network: &Network, cell: &Cell) -> Option<
     let notes: Vec<_> = blame.iter().take(WORST).filter(|(_, b)| **b > 0.0).map(note).collect();
     let colour_of =
         |part| blame.get(&part).map(|blame| colour(&BLAME, 100.0 * blame / total / end));
+    let shift = caution(&mut svg, cell);
+    svg.raw(format_args!(r#"<g transform="translate(0 {shift})">"#));
     map.draw(&mut svg, colour_of, &notes);
     scale(&mut svg, map.bottom, &BLAME, end, "Share of the blame for rejections (%)");
-    Some(svg.finish("The network with the blame for rejections", map.bottom + 62.0))
+    svg.raw(format_args!("</g>"));
+    Some(svg.finish("The network with the blame for rejections", shift + map.bottom + 62.0))
+}
+
+/// Says under the heading if the policy caused much of the blame. Returns the height that this takes.
+fn caution(svg: &mut Svg, cell: &Cell) -> f64 {
+    let Some(missed) = Missed::if_many(cell.runs().map(|(_, run)| run)) else { return 0.0 };
+    let finding = missed.finding("the blamed rejections");
+    svg.text([WIDTH / 2.0, 38.0], "middle", &format!("{finding}:"));
+    svg.text([WIDTH / 2.0, 56.0], "middle", &missed.advice().replace('`', ""));
+    40.0
 }
 
 /// The key to the colours, from 0 to `end`.

@@ -25,7 +25,7 @@ const FILLS: [(&str, &str); Reason::ALL.len()] = [
 ];
 
 /// The name, fill colour and hatching of each cause, in the order of [`causes`].
-const CAUSES: [(&str, (&str, &str)); 8] = [
+const CAUSES: [(&str, (&str, &str)); 10] = [
     ("never admissible", ("#777777", "")),
     ("never admissible (estimate)", ("#bbbbbb", "M0 4h8")),
     ("no room at the time", ("#56b4e9", "M0 0l8 8")),
@@ -34,6 +34,8 @@ const CAUSES: [(&str, (&str, &str)); 8] = [
     ("audit undecided", ("#ffffff", "M3 4h2")),
     ("admissible on the idle network", ("#56b4e9", "M0 8l8-8")),
     ("cause not recorded", ("#ffffff", "")),
+    ("no room at the time (estimate)", ("#aad9f4", "M0 0l8 8")),
+    ("missed a feasible route (estimate)", ("#f2cf80", "M0 0l8 8M0 8l8-8")),
 ];
 
 /// A run's rejections, divided among [`CAUSES`] as far as the run can tell.
@@ -45,13 +47,20 @@ fn causes(run: &Summary) -> [f64; CAUSES.len()] {
                 Some(never) => (never, audit.infeasible.saturating_sub(never), 0),
                 None => (0, 0, audit.infeasible),
             };
-            [never, 0, no_room, either, audit.missed, audit.unknown, 0, 0].map(|n| n as f64)
+            [never, 0, no_room, either, audit.missed, audit.unknown, 0, 0, 0, 0].map(|n| n as f64)
         }
         (None, Some(share)) => {
             let never = (share * run.requests() as f64).min(rejected);
-            [0.0, never, 0.0, 0.0, 0.0, 0.0, rejected - never, 0.0]
+            let others = rejected - never;
+            let (either, no_room, missed) = match run.missed_share.map(|share| share * rejected) {
+                // A rounding error must not make a bar.
+                Some(missed) if others - missed < 1e-9 * rejected => (0.0, 0.0, others),
+                Some(missed) => (0.0, others - missed, missed),
+                None => (others, 0.0, 0.0),
+            };
+            [0.0, never, 0.0, 0.0, 0.0, 0.0, either, 0.0, no_room, missed]
         }
-        (None, None) => [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, rejected],
+        (None, None) => [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, rejected, 0.0, 0.0],
     }
 }
 
