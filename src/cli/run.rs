@@ -125,7 +125,8 @@ pub(super) fn run(arguments: Arguments, console: Console) -> Result<()> {
 
     let mut policy = scenario.own_policy()?;
     let ending = drive(&mut simulation, &mut policy, scenario.pace, &mut files, &export);
-    let snapshot = simulation.conclude(ending, &mut policy)?;
+    let mut snapshot = simulation.conclude(ending, &mut policy)?;
+    files.add_warning(&mut snapshot.summary);
 
     if let Some(board) = &export.board {
         board.show(&snapshot);

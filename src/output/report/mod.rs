@@ -165,7 +165,7 @@ fn against_the_sweep(page: &mut Page, results: &Results<'_>) {
          it has no feasible route even on the idle network.",
     );
     if !plan.audit {
-        text += " That share is estimated from a sample of the rejections. With --audit it is counted, and so are the missed routes.";
+        text += " The causes are estimated from a sample of the rejections. With --audit they are counted.";
     }
     page.section("Why requests were rejected", &text, rejections::figures(results));
 
