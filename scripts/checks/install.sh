@@ -53,7 +53,7 @@ import gymnasium
 import slp_sim
 
 assert slp_sim.run("configs/grid.yaml", policy="exact", requests=100)["accepted"] > 0
-env = gymnasium.make("slp_sim.gym:Admission-v0", scenario="configs/grid.yaml")
+env = gymnasium.make("slp_sim.gym:Admission-v1", scenario="configs/grid.yaml")
 assert env.reset(seed=1)[0] in env.observation_space
 assert all(files(slp_sim).joinpath(name).is_file() for name in ["py.typed", "_native.pyi"])
 PYTHON
