@@ -151,7 +151,7 @@ impl Policy for Bookkeeper {
 
 #[test]
 fn a_policy_hears_of_the_start_each_departure_and_each_change() {
-    let scenario = services(&[]);
+    let scenario = services(&["run.duration=24"]);
     let inner = scenario.policy().unwrap();
     let mut books = Bookkeeper {
         inner,

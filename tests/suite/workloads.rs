@@ -142,6 +142,9 @@ fn one_seed_gives_the_same_bytes_twice_and_its_decisions_replay() {
                 "run s.yaml --policy {policy} --requests 600 --set run.warmup=80 {flags}"
             ));
             summary["timing"].take();
+            // A trace knows nothing of the schedule that so short a run misses.
+            let warnings = summary["warnings"].as_array_mut().unwrap();
+            warnings.retain(|warning| !warning.to_string().contains("the schedule"));
             summary
         };
         let first = run("--decisions first.csv");
