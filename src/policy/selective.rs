@@ -9,6 +9,7 @@ mod shopping;
 mod stock;
 mod tolls;
 mod tour;
+mod traffic;
 
 use self::costs::ImpliedCosts;
 use self::holding::{Holding, Stay};
@@ -25,7 +26,7 @@ pub(super) static KIND: Kind = Kind {
     name: "selective",
     parameters: &[&HIDE_HOLDING_TIME],
     budget: Some(DEPTH_FIRST_BUDGET),
-    revision: |_, _| 1,
+    revision: |_, _| 2,
     build: |settings, network| {
         let holding = Holding::new(settings.value(&HIDE_HOLDING_TIME) != 0);
         Box::new(Selective::new(network, holding, settings.budget))
@@ -97,6 +98,9 @@ impl Algorithm for Selective {
             *last = (request.id, holding.of(request));
         }
         let tolls = &mut Tolls::new(request, view, last.1, costs, discounts);
+        if is_new {
+            tolls.observe();
+        }
         let mut shopping = Shopping::serves(request, view)
             .then(|| shopping.get_or_insert_with(|| Shopping::new(view.network)));
 
@@ -112,7 +116,8 @@ impl Algorithm for Selective {
         } else {
             quotes.shop_around(self.examine, tolls, budget);
         }
-        let is_admitted = quotes.least().map(|price| tolls.agree(price) || !self.may_decline);
+        let is_admitted =
+            quotes.least().map(|price| tolls.agree(price, self.may_decline) || !self.may_decline);
 
         if is_new {
             match shopping {

@@ -137,6 +137,116 @@ fn with_equal_revenues_selective_gains_acceptance_under_overload_and_loses_none_
     }
 }
 
+/// What `policy` earns, as a share of what `exact` earns from the same requests.
+fn share_of_exact(policy: &str, run: impl Fn(&str) -> Value) -> f64 {
+    let [exact, other] = ["policy=exact", policy].map(|policy| revenue_per_request(&run(policy)));
+    other / exact
+}
+
+/// Two steps that repeat, each a duration and a rate.
+fn cycle([calm, low]: [f64; 2], [peak, high]: [f64; 2]) -> String {
+    let steps = format!("{{duration: {calm}, rate: {low}}}, {{duration: {peak}, rate: {high}}}");
+    format!("workload.arrival_rate={{schedule: {{steps: [{steps}], repeat: true}}}}")
+}
+
+#[test]
+fn after_a_burst_and_through_a_day_selective_earns_as_much_as_exact() {
+    for name in ["burst", "day", "day-lognormal"] {
+        let path = project(&format!("tests/faults/selective-{name}.yaml"));
+        let yaml = std::fs::read_to_string(path).unwrap();
+        let share = share_of_exact("policy=selective", |policy| summary(&yaml, &[policy]));
+        assert!(share >= 0.995, "{name}: {share}");
+    }
+}
+
+#[test]
+fn on_one_pool_no_peak_takes_selective_below_exact() {
+    let bursts = "workload.arrival_rate={mmpp: {states: \
+        [{mean_duration: 10, rate: 5}, {mean_duration: 0.05, rate: 4000}]}}";
+    let peaks =
+        [[0.05, 100_000.0], [0.1, 10_000.0], [20.0, 100.0]].map(|peak| cycle([100.0, 8.0], peak));
+    let by_time = "workload.classes=[{name: gold, revenue: {per_resource: 3}}, {name: bronze}]";
+    for arrivals in peaks.iter().map(String::as_str).chain([bursts]) {
+        for (holding, classes) in [
+            ("{exponential: {mean: 1}}", "workload.classes=[{name: only, revenue: 1}]"),
+            ("{lognormal: {mean: 1, std_dev: 4}}", "workload.classes=[{name: only}]"),
+            ("1", by_time),
+        ] {
+            let holding = format!("workload.holding_time={holding}");
+            let length = "run={requests: 20000, warmup: 5000}";
+            let run =
+                |policy: &str| summary(ONE_POOL, &[policy, arrivals, &holding, classes, length]);
+            for policy in ["policy=selective", HIDDEN] {
+                let share = share_of_exact(policy, run);
+                assert!(share >= 0.99, "{share} with {policy}, {arrivals}, {holding}, {classes}");
+            }
+        }
+    }
+}
+
+#[test]
+fn bursts_of_a_few_requests_do_not_take_selective_below_exact() {
+    for (servers, load, burst) in [(5, 1.0, 16.0), (5, 2.5, 60.0), (20, 10.0, 80.0)] {
+        let yaml = ONE_POOL.replace("resource: 20", &format!("resource: {servers}"));
+        let arrivals = cycle([6.0, load], [0.02, burst / 0.02]);
+        let alike = "workload.classes=[{name: only, revenue: 1}]";
+        let run = |policy: &str| summary(&yaml, &[policy, &arrivals, alike, "run.requests=30000"]);
+        let share = share_of_exact("policy=selective", run);
+        assert!(share >= 0.995, "{share} with bursts of {burst} on {servers} servers");
+    }
+}
+
+#[test]
+fn selective_still_gains_in_a_peak_that_outlasts_its_requests() {
+    let overrides = [&cycle([160.0, 5.0], [20.0, 100.0]), "run.requests=28000"];
+    let run = |policy: &str| summary(ONE_POOL, &[&overrides[..], &[policy]].concat());
+    let share = share_of_exact("policy=selective", run);
+    assert!(share > 1.3, "{share}");
+}
+
+#[test]
+fn on_a_network_neither_falls_below_exact_under_bursts() {
+    let arrivals = cycle([2000.0, 3.0], [0.5, 30_000.0]);
+    let unequal = "workload.classes=[{name: gold, revenue: {per_resource: 3}}, {name: bronze}]";
+    for workload in ["workload.revenue=1", "workload.holding_time=10", unequal] {
+        let length = "run={requests: 21000, warmup: 5000}";
+        let run = |policy: &str| config("grid", &[policy, &arrivals, workload, length]);
+        for policy in ["policy=selective", "policy=priced"] {
+            let share = share_of_exact(policy, run);
+            assert!(share >= 1.0, "{share} with {policy} and {workload}");
+        }
+    }
+}
+
+#[test]
+fn selective_keeps_up_with_a_trace_whose_requests_change_at_a_steady_rate() {
+    let drawn = requests(ONE_POOL, &["run={requests: 18000, warmup: 0}"]);
+    // The factor on holding times, the demand and the class: in a peak, and otherwise.
+    for [peak, calm] in [
+        [(2.0, 1.0, "bronze"), (0.2, 1.0, "bronze")],
+        [(1.0, 2.0, "bronze"), (1.0, 0.2, "bronze")],
+        [(1.0, 1.0, "gold"), (1.0, 1.0, "bronze")],
+    ] {
+        let rows = drawn.iter().map(|request| {
+            let (factor, demand, class) = if request.id % 6000 < 2000 { peak } else { calm };
+            let holding = request.holding.to_f64() * factor;
+            format!("{},{holding:.9},a,b,1,{demand},{class}\n", request.arrival)
+        });
+        let sandbox = Sandbox::with(ONE_POOL.replace("arrival_rate: 30", "trace: t.csv"));
+        sandbox.write("t.csv", format!("{HEADER},class\n{}", rows.collect::<String>()));
+        let overrides = [
+            "workload.classes=[{name: gold, revenue: {per_resource: 5}}, {name: bronze}]",
+            "run={requests: 12000, warmup: 6000}",
+        ];
+        let share = share_of_exact("policy=selective", |policy| {
+            let overrides = [&overrides[..], &[policy]].concat();
+            let scenario = Scenario::load(sandbox.path("s.yaml"), &overrides).unwrap();
+            serde_json::to_value(watch(&scenario, |_, _, _| ())).unwrap()
+        });
+        assert!(share >= 0.99, "{share} with {peak:?}");
+    }
+}
+
 #[test]
 fn with_the_default_revenue_selective_carries_as_much_as_priced() {
     let [priced, selective] = ["policy=priced", "policy=selective"]

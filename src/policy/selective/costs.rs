@@ -5,6 +5,7 @@
 //! what the loser would have paid to both its sides, which is a step of Newton's method.
 
 use super::stock::Stock;
+use super::traffic::Traffic;
 use crate::limits;
 use crate::model::{Network, Time, to_float};
 use crate::policy::View;
@@ -23,6 +24,8 @@ const PRIOR_LOSSES: f64 = 3.0;
 const NOMINAL_PRICE: f64 = 1e-60;
 /// It keeps a discount from reaching 0.
 const LEAST_UTILISATION: f64 = 0.001;
+/// It is below 1, so that no request is declined for the sake of others that earn just as much.
+const MOST_OF_A_BID: f64 = 0.95;
 
 /// What the tenants of one stock have cost one request, each counted once.
 pub(super) struct Loss {
@@ -31,6 +34,10 @@ pub(super) struct Loss {
     pub(super) displaced: f64,
     /// If it was rejected: what it would have paid to all stocks.
     pub(super) unpaid: f64,
+    /// The most that it could have taken of the stock times the duration, with no discount.
+    pub(super) demanded: f64,
+    /// The most that it could have paid for that: its surplus, and what it was asked.
+    pub(super) bid: f64,
 }
 
 /// What is known of one stock. Older evidence counts for less.
@@ -38,6 +45,8 @@ pub(super) struct Loss {
 struct Evidence {
     losses: Losses,
     displaced: f64,
+    demanded: f64,
+    bids: f64,
     /// The amount held, over time.
     held: f64,
     /// The amounts times the durations that requests took, before and after their discounts.
@@ -57,9 +66,9 @@ struct Losses {
 
 impl Evidence {
     fn fade(&mut self, kept: f64) {
-        let Self { losses, displaced, held, sold, sold_at_discount, .. } = self;
+        let Self { losses, displaced, demanded, bids, held, sold, sold_at_discount, .. } = self;
         let takes = [&mut self.taken, &mut self.taken_squared, &mut self.taken_by_demand];
-        let sums = [&mut losses.sum, displaced, held, sold, sold_at_discount];
+        let sums = [&mut losses.sum, displaced, demanded, bids, held, sold, sold_at_discount];
         sums.into_iter().chain(takes).for_each(|sum| *sum *= kept);
         losses.squares *= kept * kept;
     }
@@ -102,6 +111,10 @@ pub(super) struct ImpliedCosts {
     evidence: Vec<Evidence>,
     terms: Vec<Terms>,
     level: Level,
+    traffic: Traffic,
+    /// The share of the prices of full stocks that the losers could have paid, up to 1. Room is worth
+    /// no more than that. Prices pass it when a peak fills stocks whose mean discount dates from a calm.
+    affordable: f64,
     arrivals: usize,
     arrivals_between_reviews: usize,
     next_review: usize,
@@ -117,6 +130,8 @@ impl ImpliedCosts {
             evidence: vec![Evidence::default(); count],
             terms: vec![Terms::default(); count],
             level: Level::default(),
+            traffic: Traffic::default(),
+            affordable: 1.0,
             arrivals: 0,
             arrivals_between_reviews: between.clamp(1, MOST_ARRIVALS_BETWEEN_REVIEWS),
             next_review: 0,
@@ -147,6 +162,22 @@ impl ImpliedCosts {
         self.arrivals += 1;
     }
 
+    /// Call it once for each arrival, with what it would earn, before it is judged.
+    #[inline]
+    pub(super) fn note_offer(&mut self, now: Time, revenue: f64) {
+        let memory = SHORT_MEMORY.min(self.arrivals as f64 / 2.0);
+        self.traffic.observe(now, revenue, memory / (memory + 1.0));
+    }
+
+    /// The share of a price that is a reason to decline. Prices lag behind a changing load, and one
+    /// that is too high can leave the network idle, while one that is too low only forgoes a gain.
+    ///
+    /// Losses fall much faster than the load does, hence the cube.
+    pub(super) fn justified_share(&self) -> f64 {
+        let left = self.traffic.share_left();
+        self.affordable * left * left * left
+    }
+
     pub(super) fn note_loss(&mut self, stock: Stock, loss: Loss, network: &Network) {
         let index = stock.index(network);
         let gross = loss.surplus + loss.displaced * self.terms[index].when_full;
@@ -154,6 +185,9 @@ impl ImpliedCosts {
         evidence.losses.sum += gross;
         evidence.losses.squares += gross * gross;
         evidence.displaced += loss.displaced;
+        evidence.demanded += loss.demanded;
+        evidence.bids += loss.bid;
+        self.traffic.note_loss(loss.surplus);
         self.level.loss += loss.surplus;
         if !self.are_nominal() {
             self.level.loss += loss.unpaid;
@@ -237,9 +271,14 @@ impl ImpliedCosts {
             rent += terms.when_full * held * evidence.mean_discount();
         }
         let scale = if rent > 0.0 { self.level.rent / rent } else { 0.0 };
+        let (mut bids, mut asked) = (0.0, 0.0);
         for stock in &self.stocks {
-            let terms = &mut self.terms[stock.index(network)];
+            let index = stock.index(network);
+            let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
             terms.when_full = scale * terms.when_full + NOMINAL_PRICE * terms.utilisation;
+            bids += evidence.bids;
+            asked += terms.when_full * evidence.demanded;
         }
+        self.affordable = (MOST_OF_A_BID * bids / asked).min(1.0);
     }
 }

@@ -49,6 +49,12 @@ impl<'a> Tolls<'a> {
         Self { request, view, costs, discounts, stay, revenue, agreed: None }
     }
 
+    /// Call it once for each arrival, before it is judged.
+    #[inline]
+    pub(super) fn observe(&mut self) {
+        self.costs.note_offer(self.request.arrival, self.revenue);
+    }
+
     /// What one step of a stock costs.
     #[inline(always)]
     pub(super) fn price(&mut self, stock: Stock) -> f64 {
@@ -71,9 +77,13 @@ impl<'a> Tolls<'a> {
     }
 
     /// Returns whether the request earns at least what it would cost others at this price.
+    /// If it could be declined, only the justified share of that cost counts.
     #[inline]
-    pub(super) fn agree(&mut self, price: f64) -> bool {
-        let is_worth_it = price * self.stay.length <= self.revenue || self.costs.are_nominal();
+    pub(super) fn agree(&mut self, price: f64, may_decline: bool) -> bool {
+        let cost = price * self.stay.length;
+        let is_worth_it = cost <= self.revenue
+            || self.costs.are_nominal()
+            || (may_decline && cost * self.costs.justified_share() <= self.revenue);
         self.agreed = is_worth_it.then_some(price);
         is_worth_it
     }
@@ -127,11 +137,15 @@ impl<'a> Tolls<'a> {
         let gain = forgone - price * length;
         if relief > 0.0 && gain > 0.0 {
             let tenants = weight * to_float(stock.held(self.view)) / relief;
-            let amount = relief.min(to_float(stock.wanted_by(self.request)));
+            let wanted = to_float(stock.wanted_by(self.request));
+            let amount = relief.min(wanted);
+            let demanded = tenants * wanted * length;
             let loss = Loss {
                 surplus: tenants * gain,
                 displaced: tenants * amount * length * self.discount(stock),
                 unpaid: if self.agreed.is_some() { 0.0 } else { tenants * price * length },
+                demanded,
+                bid: tenants * gain + demanded * self.price(stock),
             };
             self.costs.note_loss(stock, loss, self.view.network);
         }
