@@ -87,10 +87,16 @@ impl Sampling<'_> {
             ));
         }
         (repeat && self.is_uneven(steps)).then(|| {
+            let periods = match self.length {
+                Length::Duration(duration) => duration.to_f64() / whole.to_f64(),
+                _ => {
+                    let per_period = self.workload.arrivals.expected_within(whole.to_f64());
+                    (span[1].arrivals - span[0].arrivals) / per_period
+                }
+            };
             format!(
-                "the run covers the schedule unevenly, in {:.2} periods, so the result may be off \
-                 by more than its interval; {remedy}",
-                (span[1].time - span[0].time) / whole.to_f64()
+                "the run covers the schedule unevenly, in {periods:.2} periods, so the result may be off \
+                 by more than its interval; {remedy}"
             )
         })
     }
