@@ -1,4 +1,4 @@
-//! What the simulator refuses to go beyond. `docs/input-files.md` lists these.
+//! What the simulator refuses to go beyond. `docs/reference/input-files.md` lists these.
 
 /// Bytes in a scenario, network or topology file. Traces are streamed and have no limit.
 pub(crate) const FILE_BYTES: u64 = 256 << 20;

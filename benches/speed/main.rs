@@ -1,5 +1,5 @@
 //! Ratios of speed, each measured side by side: `cargo bench`, or `cargo bench -- WORD` for the
-//! rows that contain a word. `docs/performance.md` has the method and the figures.
+//! rows that contain a word. `docs/background/performance.md` has the method and the figures.
 
 mod boost;
 mod commands;

@@ -34,7 +34,7 @@ def scenarios_are_valid_by_the_schema_and_by_check() -> None:
     assert not validator.is_valid({"network": "n.yaml", "workload": {"arival_rate": 1}})
     assert not validator.is_valid({"network": "n.yaml", "policy": "exakt"})
 
-    pages = "".join(path.read_text() for path in ROOT.glob("docs/*.md"))
+    pages = "".join(path.read_text() for path in ROOT.glob("docs/**/*.md"))
     examples = re.findall(r"```yaml\n(version: 1\n.*?)```", pages, re.DOTALL)
     assert examples
     for example in examples:

@@ -10,7 +10,7 @@
 //! `rounding: down` departs from the paper in two places: step 1 rounds costs down, and the limit in
 //! step 4 is ⌊τ⌋. Then scaling loses no feasible route.
 //!
-//! `docs/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs them on a
+//! `docs/background/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs them on a
 //! dense table. Here states are made as they are reached, and [`LowerBound`] chooses which to
 //! expand next. Where a source's routes have been listed, [`Listed`] can mostly tell the answer
 //! without a search. Both change the speed, but no answer.

@@ -1,5 +1,5 @@
 //! Admission control: a request takes the route that will cost later ones least, and is declined if
-//! even that is more than it earns. `docs/admission.md` gives the reasons behind the prices.
+//! even that is more than it earns. `docs/guides/admission.md` gives the reasons behind the prices.
 
 mod costs;
 mod holding;

@@ -1,7 +1,7 @@
 //! Whether runs of a scenario's length are a fair sample of traffic that changes.
 //!
 //! A bias stays as replications are added while the interval shrinks, so the answer depends on
-//! their number. `docs/statistics.md` gives the coverage that these rules lead to.
+//! their number. `docs/background/statistics.md` gives the coverage that these rules lead to.
 
 use crate::model::Time;
 use crate::sim::Length;

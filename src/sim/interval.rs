@@ -1,4 +1,4 @@
-//! Means and their 95% confidence intervals. `docs/statistics.md` gives the methods and their measured coverage.
+//! Means and their 95% confidence intervals. `docs/background/statistics.md` gives the methods and their measured coverage.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::beta::beta_reg;

@@ -251,7 +251,7 @@ fn a_run_whose_end_is_removed_loses_no_request() {
     assert_eq!(arrivals(false), arrivals(true));
 }
 
-/// Prints the table of `docs/statistics.md`.
+/// Prints the table of `docs/background/statistics.md`.
 #[test]
 #[ignore = "takes minutes"]
 fn intervals_without_a_warning_cover_the_truth_under_changing_traffic() {

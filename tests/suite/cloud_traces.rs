@@ -214,7 +214,7 @@ fn the_documented_cloud_trace_reads_as_described() {
     let (scenario, trace) =
         (read("tests/inputs/cloud-trace.yaml"), read("tests/inputs/cloud-trace.csv"));
     let workload = &scenario[scenario.find("workload:").unwrap()..];
-    assert_mentions(&read("docs/input-files.md"), &[workload, &trace]);
+    assert_mentions(&read("docs/reference/input-files.md"), &[workload, &trace]);
     let rows = Sandbox::with(&scenario).write("cloud-trace.csv", &trace).decisions("");
     assert_eq!(column(&rows, "arrival"), ["0", "30", "60", "60", "120"]);
     assert_eq!(column(&rows, "holding"), ["10000000000000", "60", "90", "15.5", "480"]);

@@ -133,7 +133,7 @@ fn the_schema_lists_the_keys_and_completions_list_the_flags() {
 fn the_scenario_reference_mentions_every_key() {
     let schema = Sandbox::with("").json("schema");
     let docs = ["scenario", "networks", "input-files"]
-        .map(|page| std::fs::read_to_string(project(&format!("docs/{page}.md"))).unwrap())
+        .map(|page| std::fs::read_to_string(project(&format!("docs/reference/{page}.md"))).unwrap())
         .concat();
     let blocks = schema["definitions"].as_object().unwrap().values().chain([&schema]);
     for key in

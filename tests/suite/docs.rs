@@ -22,7 +22,7 @@ fn fields(value: &Value) -> Vec<&str> {
 
 #[test]
 fn every_field_of_compare_and_solve_is_documented() {
-    let page = std::fs::read_to_string(project("docs/commands.md")).unwrap();
+    let page = std::fs::read_to_string(project("docs/reference/commands.md")).unwrap();
     let sandbox = Sandbox::with(format!(
         "{SMALL}functions: {{nat: 5}}\ncompare: {{sweep: {{seed: [1]}}, replications: 2}}"
     ));

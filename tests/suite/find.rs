@@ -59,7 +59,7 @@ fn the_result_is_the_same_on_any_number_of_cores_and_is_documented() {
     let [one, three] = [1, 3].map(|n| Sandbox::with(ONE_POOL).json(&format!("{line} --jobs {n}")));
     assert_eq!(one, three);
     assert_eq!(one["results"][1]["policy"], "shortest");
-    let page = std::fs::read_to_string(project("docs/commands.md")).unwrap();
+    let page = std::fs::read_to_string(project("docs/reference/commands.md")).unwrap();
     let section = page.split_once("## `find --json`").unwrap().1.split("\n## ").next().unwrap();
     for object in [&one, &one["results"][0]] {
         for field in object.as_object().unwrap().keys() {

@@ -1,4 +1,4 @@
-//! A module uses only those above it in the table of `docs/code.md`.
+//! A module uses only those above it in the table of `docs/background/code.md`.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -24,7 +24,7 @@ fn blocking(totals: &serde_json::Value) -> f64 {
     1.0 - totals["acceptance_rate"].as_f64().unwrap()
 }
 
-/// With `--nocapture` it prints the figures of `docs/validation.md`.
+/// With `--nocapture` it prints the figures of `docs/background/validation.md`.
 #[track_caller]
 fn compare(what: &str, found: f64, expected: f64, tolerance: f64) {
     println!("{what}: theory {:.2}%, simulated {:.2}%", 100.0 * expected, 100.0 * found);

@@ -1,4 +1,4 @@
-//! The messages of an external policy. `docs/external-policies.md` describes them.
+//! The messages of an external policy. `docs/guides/external-policies.md` describes them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
