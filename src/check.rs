@@ -8,15 +8,14 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::experiment::Plan;
-use crate::model::Network;
+use crate::model::{Network, ratio};
 use crate::output::text::{Table, count, number, optional, percent, printable};
-use crate::policy::external::Program;
+use crate::policy::settings::Program;
 use crate::scenario::Scenario;
 use crate::scenario::lint::{self, Load};
 use crate::scenario::never::Sample;
 use crate::scenario::spec::PolicyName;
 use crate::sim::Length;
-use crate::sim::summary::ratio;
 
 pub(crate) fn sizes(network: &Network) -> [(&'static str, usize); 6] {
     let plan = network.blueprint();

@@ -16,9 +16,9 @@ use crate::experiment::{
 };
 use crate::interrupt::Interrupt;
 use crate::output::{comparison, report, sites, tables, text, timeseries};
-use crate::policy::external::Program;
+use crate::policy::settings::Program;
 use crate::scenario::{Document, Draft, Scenario};
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 /// What `slp-sim compare` does: every policy at every point of the sweep, several times over.
 ///

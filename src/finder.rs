@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::experiment::{CustomPolicy, Goal, Target};
 use crate::interrupt::Interrupt;
 use crate::output::findings;
-use crate::policy::external::Program;
+use crate::policy::settings::Program;
 use crate::scenario::{Document, Draft, Scenario};
 
 pub(crate) const PRECISION: f64 = 0.01;

@@ -86,6 +86,7 @@
 // Without the command line, what only it calls is unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod analysis;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;
@@ -99,9 +100,12 @@ mod limits;
 mod model;
 mod output;
 mod policy;
+mod routing;
 mod scenario;
 mod sim;
+mod stats;
 mod topology;
+mod workload;
 
 pub use check::Checked;
 #[cfg(feature = "cli")]
@@ -115,12 +119,12 @@ pub use experiment::CustomPolicy;
 pub use finder::{Finder, Found};
 pub use interrupt::Interrupt;
 pub use model::{
-    Bandwidth, Cost, Edge, EdgeId, Function, Network, NodeId, PoolId, Ratio, Request, Resource,
-    Time,
+    Bandwidth, Cost, Decision, Edge, EdgeId, Function, Network, NodeId, Outcome, PoolId, Ratio,
+    Reason, Record, Request, Resource, Time, View,
 };
 pub use output::{Explanation, RunFiles};
-pub use policy::{
-    Answer, CandidateSearch, Candidates, Decision, Departure, Policy, RunStart, View, Waypoints,
-};
+pub use policy::{Departure, Policy, RunStart};
+pub use routing::{Answer, CandidateSearch, Candidates, Waypoints};
 pub use scenario::{Draft, Scenario};
-pub use sim::{Outcome, Reason, Record, Simulation, Summary};
+pub use sim::Simulation;
+pub use stats::Summary;

@@ -20,7 +20,7 @@ use crate::output::metrics::{
     serve, unique_id,
 };
 use crate::scenario::listen_address;
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 #[derive(Args)]
 #[command(next_help_heading = "Prometheus")]

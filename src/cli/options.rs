@@ -7,7 +7,8 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueHint};
 
 use crate::error::{Error, Result};
-use crate::policy::external::{self, Program};
+use crate::policy::external;
+use crate::policy::settings::Program;
 use crate::scenario::spec::PolicyName;
 use crate::scenario::yaml::{Node, Origin};
 use crate::scenario::{Document, Networks, Scenario};

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::model::{Quantity, Time, to_float};
-use crate::sim::{Simulation, Snapshot};
+use crate::sim::Simulation;
+use crate::stats::Snapshot;
 
 /// The least time between two snapshots.
 const PULSE: Duration = Duration::from_millis(200);

@@ -16,7 +16,8 @@ use crate::output::{RunFiles, summary, text};
 use crate::policy::Policy;
 use crate::scenario::lint::{self, Load};
 use crate::scenario::{Document, Scenario};
-use crate::sim::{Setup, Simulation, Snapshot};
+use crate::sim::{Setup, Simulation};
+use crate::stats::Snapshot;
 
 const BAR_STEPS: u64 = 1000;
 

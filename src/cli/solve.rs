@@ -10,10 +10,10 @@ use super::options::{Overrides, PolicyChoice};
 use crate::error::{Error, Result};
 use crate::model::{Bandwidth, Cost, DEFAULT_CLASS, Names, Ratio, Request, Resource};
 use crate::output::solution::Solution;
-use crate::policy::search::Distances;
+use crate::routing::Distances;
 use crate::scenario::{Scenario, node_named};
-use crate::sim::workload::{Extras, Requests};
 use crate::sim::{Length, Setup, Simulation};
+use crate::workload::{Extras, Requests};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("demand").required(true)), allow_negative_numbers = true)]

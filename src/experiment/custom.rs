@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::Error;
+use crate::error::Error;
 use crate::policy::Policy;
-use crate::sim::{Simulation, Snapshot};
+use crate::sim::Simulation;
+use crate::stats::Snapshot;
 
 type Drive = dyn Fn(Simulation, &[(&str, &str)]) -> Result<Snapshot, Error> + Send + Sync;
 

@@ -13,8 +13,9 @@ use super::inputs::{Inputs, spelt_out};
 use super::run_file::{Flaw, Stored};
 use super::{Plan, RunId};
 use crate::error::Result;
-use crate::sim::summary::{Totals, ratio};
-use crate::sim::{Reason, Snapshot};
+use crate::model::{Reason, ratio};
+use crate::stats::Snapshot;
+use crate::stats::summary::Totals;
 
 /// What its manifest said.
 #[derive(Clone, Serialize, Deserialize)]

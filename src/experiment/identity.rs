@@ -12,7 +12,7 @@ use serde_json::Value as Json;
 use super::Plan;
 use super::inputs::{Inputs, essentials};
 use crate::error::Result;
-use crate::policy::external::Program;
+use crate::policy::settings::Program;
 
 const MOST_DIFFERENCES: usize = 8;
 

@@ -10,12 +10,13 @@ use crate::error::{Error, Result};
 use crate::input::fault::Fault;
 use crate::limits;
 use crate::model::Time;
-use crate::policy::external::{self, Program};
+use crate::policy::external;
+use crate::policy::settings::Program;
 use crate::scenario::lint::{self, Load};
 use crate::scenario::study::{Axis, Study};
 use crate::scenario::{Document, LastSorted, Networks, Scenario, Traffic};
 use crate::sim::Length;
-use crate::sim::warmup::Warmup;
+use crate::workload::warmup::Warmup;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct RunId {

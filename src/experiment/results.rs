@@ -4,11 +4,11 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{Plan, RunId, Storage};
 use crate::error::Result;
-use crate::sim::interval::{self, Estimate, Exposure, Samples};
-use crate::sim::series::Series;
-use crate::sim::sites::Sites;
-use crate::sim::summary::Totals;
-use crate::sim::{Snapshot, Summary};
+use crate::stats::interval::{self, Estimate, Exposure, Samples};
+use crate::stats::series::Series;
+use crate::stats::sites::Sites;
+use crate::stats::summary::Totals;
+use crate::stats::{Snapshot, Summary};
 
 /// If all cells together have more pools and links than this, only the featured point keeps its own.
 const MOST_SITES: usize = 2_000_000;

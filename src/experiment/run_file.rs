@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::files::{hash, read_file, replace_file};
+use super::files::{hash, read_file};
+use super::replace_file;
 use crate::error::{Error, Result};
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 /// The version of `manifest.json` and of the files in `runs/`.
 pub(super) const FORMAT: u64 = 2;

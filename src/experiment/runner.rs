@@ -7,7 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use super::{Plan, RunId, Storage};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::sim::{Setup, Simulation, Snapshot};
+use crate::sim::{Setup, Simulation};
+use crate::stats::Snapshot;
 
 /// Beyond this no drawing shows single pools, so they are not stored.
 const MOST_POOLS_STORED: usize = 20_000;

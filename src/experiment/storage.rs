@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Plan, RunId, Shard, Store, Survey};
 use crate::error::Result;
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 pub(crate) enum Storage {
     Folder(Box<Store>),

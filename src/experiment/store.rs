@@ -8,14 +8,14 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::files::{create_file, read_file, replace_file};
+use super::files::{create_file, read_file};
 use super::format_1::{OldManifest, OldRuns};
 use super::identity::Identity;
 use super::inputs::Inputs;
 use super::run_file::{self, FORMAT, Stored, THIS_PROGRAM, format_of};
-use super::{Plan, RunId, Shard};
+use super::{Plan, RunId, Shard, replace_file};
 use crate::error::{Error, Result};
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 const RUNS: &str = "runs";
 const MANIFEST: &str = "manifest.json";

@@ -4,17 +4,17 @@ use std::sync::{Mutex, PoisonError};
 
 use indexmap::IndexSet;
 
-use super::bracket::{Bracket, Probe, Step, Verdict};
-use super::{CustomPolicy, Plan, RunId, Storage, execute};
+use super::bracket::{Bracket, Probe, Step};
+use super::{CustomPolicy, Plan, RunId, Storage, Verdict, execute};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::limits;
-use crate::policy::external::Program;
+use crate::policy::settings::Program;
 use crate::scenario::yaml::{Node, Origin, Value};
 use crate::scenario::{Document, Traffic};
-use crate::sim::Snapshot;
-use crate::sim::arrivals::Arrivals;
-use crate::sim::interval::{Exposure, Samples, mean};
+use crate::stats::Snapshot;
+use crate::stats::interval::{Exposure, Samples, mean};
+use crate::workload::arrivals::Arrivals;
 
 /// The independent runs at one value. It is fixed, so that results do not depend on the cores.
 const REPLICATIONS: usize = 16;

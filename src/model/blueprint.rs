@@ -1,6 +1,6 @@
 //! A network as plain lists: what files, generators and importers produce.
 
-use super::former::Former;
+use super::legacy_names::Former;
 use super::{Bandwidth, Cost, Resource};
 
 #[derive(Debug, Clone, Default)]

@@ -1,23 +1,30 @@
-//! Quantities, the network, requests and routes.
+//! Quantities, the network, requests, routes, and what is free.
 
-mod aggregate;
 pub(crate) mod blueprint;
 pub(crate) mod decimal;
-pub(crate) mod former;
+mod decision;
+pub(crate) mod legacy_names;
 mod network;
+mod outcome;
 mod quantity;
-mod reach;
+mod reachability;
 mod request;
 mod route;
 mod tariff;
+mod timestamped_set;
+mod view;
 
+pub use decision::Decision;
 pub use network::{Edge, EdgeId, Network, NodeId, PoolId};
+pub use outcome::{Outcome, Reason, Record};
 pub use quantity::{Bandwidth, Cost, Ratio, Resource, Time};
 pub use request::{Function, Request};
+pub use view::View;
 
-pub(crate) use aggregate::full_mesh;
 pub(crate) use network::{Direction, Site, UNLIMITED};
-pub(crate) use quantity::{Quantity, to_float};
+pub(crate) use outcome::Verdict;
+pub(crate) use quantity::{Quantity, ratio, to_float};
 pub(crate) use request::{DEFAULT_CLASS, Names};
-pub(crate) use route::{Marks, RouteCheck};
+pub(crate) use route::RouteCheck;
 pub(crate) use tariff::Tariff;
+pub(crate) use timestamped_set::Marks;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::blueprint::{Blueprint, Capacities};
-use super::reach::Reach;
+use super::reachability::Reach;
 use super::{Bandwidth, Cost, Resource};
 
 macro_rules! id {

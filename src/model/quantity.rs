@@ -6,7 +6,7 @@ use std::ops::{Add, AddAssign, Sub, SubAssign};
 use std::str::FromStr;
 
 use super::decimal;
-use crate::Error;
+use crate::error::Error;
 
 /// What code that is generic over quantities needs.
 pub(crate) trait Quantity: Copy + Ord + fmt::Display {
@@ -169,4 +169,9 @@ impl Ratio {
 impl Time {
     /// The holding time of a request that never departs.
     pub(crate) const FOREVER: Self = Self(Self::MAX);
+}
+
+/// None where there is nothing to divide by.
+pub(crate) fn ratio(part: f64, whole: f64) -> Option<f64> {
+    (whole > 0.0).then(|| part / whole)
 }

@@ -1,39 +1,6 @@
 //! Following a route: whether it is one, what it costs and which pools it touches.
 
-use super::{Cost, EdgeId, Network, PoolId, Request};
-
-/// A set of small numbers that is emptied in constant time.
-#[derive(Debug)]
-pub(crate) struct Marks {
-    stamps: Vec<u32>,
-    generation: u32,
-}
-
-impl Marks {
-    pub(crate) fn new(size: usize) -> Self {
-        Self { stamps: vec![0; size], generation: 1 }
-    }
-
-    #[inline]
-    pub(crate) fn clear(&mut self) {
-        if self.generation == u32::MAX {
-            self.stamps.fill(0);
-            self.generation = 0;
-        }
-        self.generation += 1;
-    }
-
-    /// Returns whether `index` is new to the set.
-    #[inline]
-    pub(crate) fn insert(&mut self, index: usize) -> bool {
-        std::mem::replace(&mut self.stamps[index], self.generation) != self.generation
-    }
-
-    #[inline]
-    pub(crate) fn contains(&self, index: usize) -> bool {
-        self.stamps[index] == self.generation
-    }
-}
+use super::{Cost, EdgeId, Marks, Network, PoolId, Request};
 
 /// Checks routes, and holds the cost and the pools of the last one.
 #[derive(Debug)]

@@ -6,8 +6,7 @@ use super::measures;
 use super::tables::{cell_headings, cell_labels};
 use super::text::{self, Table};
 use crate::experiment::{Cell, Results};
-use crate::sim::Reason;
-use crate::sim::summary::ratio;
+use crate::model::{Reason, ratio};
 
 /// The mean share of a cell's requests that were rejected for `reason`.
 pub(super) fn rejected_share(cell: &Cell, reason: Reason) -> Option<f64> {

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::csv::Csv;
 use super::file::OutputFile;
 use crate::error::Result;
-use crate::model::{Network, Quantity, Resource, decimal};
-use crate::sim::workload::Extras;
-use crate::sim::{Reason, Record, Verdict};
+use crate::model::{Network, Quantity, Reason, Record, Resource, Verdict, decimal};
+use crate::workload::Extras;
 
 const BUFFER_BYTES: usize = 64 << 10;
 

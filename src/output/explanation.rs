@@ -7,12 +7,14 @@ use serde_json::{Value, json};
 
 use super::solution::{headings, number, placed_in};
 use super::text::{Fact, Table, count, printable};
+use crate::analysis::remedies::{Remedies, cheapest_route};
 use crate::error::Error;
-use crate::model::{Bandwidth, Cost, EdgeId, Function, PoolId, Request, Resource, RouteCheck};
-use crate::policy::remedies::{Remedies, cheapest_route};
-use crate::policy::shortage::is_closed;
-use crate::policy::{Decision, Room, View};
-use crate::sim::{Outcome, Reason, Simulation, Verdict};
+use crate::model::{
+    Bandwidth, Cost, Decision, EdgeId, Function, Outcome, PoolId, Reason, Request, Resource,
+    RouteCheck, Verdict, View,
+};
+use crate::routing::{Room, is_closed};
+use crate::sim::Simulation;
 
 /// What `slp-sim explain` says of a request. It displays as that command prints it, and serialises to its JSON.
 #[derive(Debug, Clone)]

@@ -1,8 +1,8 @@
 //! The caution that goes before blame when the policy turned away many requests that would have fitted.
 
 use super::text::count;
-use crate::sim::summary::ratio;
-use crate::sim::{Reason, Summary};
+use crate::model::{Reason, ratio};
+use crate::stats::Summary;
 
 /// From this share of the blamed rejections on, blame says more about the policy than it seems to.
 const LARGE_SHARE: f64 = 0.2;

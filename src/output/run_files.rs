@@ -9,11 +9,12 @@ use super::missed::Missed;
 use super::sites::Listing;
 use super::timeseries;
 use crate::error::{Error, Result};
-use crate::model::Network;
-use crate::policy::external::Program;
+use crate::model::{Network, Record};
+use crate::policy::settings::Program;
 use crate::scenario::Scenario;
-use crate::sim::series::Windowing;
-use crate::sim::{Record, Simulation, Snapshot, Summary};
+use crate::sim::Simulation;
+use crate::stats::series::Windowing;
+use crate::stats::{Snapshot, Summary};
 
 /// The files that `slp-sim run` writes, for a simulation that you step yourself.
 ///

@@ -5,8 +5,8 @@ use super::tables::{cell_headings, cell_labels};
 use crate::error::Result;
 use crate::experiment::Results;
 use crate::model::{Network, Resource};
-use crate::sim::Snapshot;
-use crate::sim::sites::Sites;
+use crate::stats::Snapshot;
+use crate::stats::sites::Sites;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Listing {

@@ -3,8 +3,7 @@
 use serde_json::{Value, json};
 
 use super::text::{Table, printable};
-use crate::model::{Cost, Network, PoolId, Quantity, Request, Resource};
-use crate::sim::{Reason, Record};
+use crate::model::{Cost, Network, PoolId, Quantity, Reason, Record, Request, Resource};
 
 /// Whole numbers stay whole.
 pub(super) fn number(value: impl Quantity) -> Value {

@@ -2,7 +2,7 @@
 
 use super::measures;
 use super::text::{Table, count, number, percent, printable};
-use crate::sim::Summary;
+use crate::stats::Summary;
 
 const MOST_CLASSES: usize = 20;
 

@@ -3,7 +3,7 @@
 use super::csv::Csv;
 use super::measures::{self, Column, MEASURES, Measure, TIMING};
 use crate::experiment::{Cell, Results};
-use crate::sim::interval::{self, Estimate};
+use crate::stats::interval::{self, Estimate};
 
 /// The measures that stand before the intervals, in order. Scripts may count columns, so this list
 /// never changes: any other measure goes at the end of the row.

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::sim::interval::Estimate;
+use crate::stats::interval::Estimate;
 
 /// Stands for a value that does not exist.
 pub(crate) const NOTHING: &str = "-";

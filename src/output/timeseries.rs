@@ -3,8 +3,8 @@
 use super::csv::Csv;
 use crate::experiment::Results;
 use crate::model::{Network, Resource};
-use crate::sim::Snapshot;
-use crate::sim::series::Series;
+use crate::stats::Snapshot;
+use crate::stats::series::Series;
 
 const COLUMNS: [&str; 10] = [
     "start",

@@ -1,8 +1,8 @@
 //! A built-in policy as callers get it. It starts afresh in every run, on whatever network.
 
-use super::{Algorithm, Decision, Policy, RunStart, Settings, View};
+use super::{Algorithm, Policy, RunStart, Settings};
 use crate::error::Result;
-use crate::model::{Network, Ratio, Request};
+use crate::model::{Decision, Network, Ratio, Request, View};
 
 pub(crate) struct BuiltIn {
     settings: Settings,

@@ -1,9 +1,8 @@
 //! The trait that every policy implements, with what it is told and what it answers.
 
-use super::View;
-use crate::Error;
+use crate::error::Error;
 use crate::interrupt::Interrupt;
-use crate::model::{EdgeId, Network, PoolId, Ratio, Request, Resource, Time};
+use crate::model::{Decision, Network, PoolId, Ratio, Request, Resource, Time, View};
 
 /// Decides which requests are admitted, and on which routes.
 ///
@@ -53,26 +52,6 @@ pub trait Policy {
     fn finish(&mut self) -> Result<(), Error> {
         Ok(())
     }
-}
-
-/// A policy's answer. It borrows from the policy, so that answering needs no allocation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Decision<'a> {
-    /// Admit on these edges, and take from the pools by the scenario's `allocation`.
-    Route(&'a [EdgeId]),
-    /// Admit on these edges, and take these amounts. They add up to the demand, or to all that
-    /// the route offers if that is less. Not allowed with `allocation: whole`.
-    Allocate(&'a [EdgeId], &'a [(PoolId, Resource)]),
-    /// Reject: no route was found.
-    Refuse,
-    /// Reject: the search gave up.
-    OutOfBudget,
-    /// Admit on these edges, and put each function of the chain whole into the pool at its position.
-    /// The route must touch those pools in that order. A demand without a chain is one function.
-    Place(&'a [EdgeId], &'a [PoolId]),
-    /// Reject by choice, although a route may exist.
-    Decline,
 }
 
 /// What a policy learns before the first request of a run.

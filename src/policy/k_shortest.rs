@@ -1,15 +1,13 @@
 //! `shortest` and `k-shortest`: the first feasible one of a few least-cost loop-free routes.
 
 mod table;
-mod yen;
 
 use self::table::{Routes, Table};
-use self::yen::Yen;
-use super::search::{Budget, Need};
 use super::settings::BEST_FIRST_BUDGET;
-use super::{Algorithm, Decision, Kind, Parameter, Values, View};
+use super::{Algorithm, Kind, Parameter, Values};
 use crate::error::{Error, Result};
-use crate::model::{Cost, EdgeId, Network, Request, RouteCheck};
+use crate::model::{Cost, Decision, EdgeId, Network, Request, RouteCheck, View};
+use crate::routing::{Budget, Need, Yen};
 
 pub(super) static SHORTEST: Kind = Kind {
     name: "shortest",
@@ -158,16 +156,24 @@ impl Algorithm for Fixed {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::policy::search::fixture::Fixture;
+    use crate::routing::fixture::Fixture;
+
+    fn decide<'a>(
+        policy: &'a mut impl Algorithm,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Decision<'a> {
+        policy.decide(request, view).unwrap()
+    }
 
     #[test]
     fn fixed_routes_come_from_the_table_without_a_search() {
         let mut grid = Fixture::new();
         let [mut plain, search] = [5; 2].map(|k| KShortest::new(&grid.network, k, u64::MAX));
         let mut fixed = Fixed { search, table: Table::default() };
-        grid.warm_up(&mut fixed);
+        grid.warm_up(&mut fixed, decide);
         fixed.search.budget = 0;
-        let share = grid.share_answered(&mut fixed, &mut plain);
+        let share = grid.share_answered((&mut fixed, decide), (&mut plain, decide));
         assert!(share > 0.9, "{share}");
     }
 }

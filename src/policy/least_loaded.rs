@@ -1,16 +1,13 @@
 //! `least-loaded`: each function in turn goes into the pool with the largest free share, among
 //! those from which the target stays within the bound. It never backtracks.
 
-mod legs;
-
 use std::cmp::{Ordering, Reverse};
 
-use self::legs::{Goal, Leg, Legs};
-use super::search::Budget;
 use super::settings::BEST_FIRST_BUDGET;
-use super::{Algorithm, Decision, Kind, Room, View};
+use super::{Algorithm, Kind};
 use crate::error::Result;
-use crate::model::{Function, PoolId, Request};
+use crate::model::{Decision, Function, PoolId, Request, View};
+use crate::routing::{Budget, Goal, Leg, Legs, Room};
 
 pub(super) static KIND: Kind = Kind {
     name: "least-loaded",

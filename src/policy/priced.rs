@@ -1,11 +1,13 @@
 //! Routes and allocations that spare the pools which are most in demand.
 
-use super::prices::Prices;
-use super::search::{Budget, DepthFirst, Need, Next};
+mod prices;
+
+use self::prices::Prices;
 use super::selective::Selective;
-use super::{Algorithm, Bound, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
+use super::{Algorithm, Kind, Parameter, Values};
 use crate::error::Result;
-use crate::model::{EdgeId, Network, PoolId, Request, Resource};
+use crate::model::{Decision, EdgeId, Network, PoolId, Request, Resource, View};
+use crate::routing::{Bound, Budget, DEPTH_FIRST_BUDGET, DepthFirst, Need, Next};
 
 pub(super) static KIND: Kind = Kind {
     name: "priced",

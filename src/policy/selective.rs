@@ -1,26 +1,26 @@
 //! Admission control: a request takes the route that will cost later ones least, and is declined if
 //! even that is more than it earns. `docs/guides/admission.md` gives the reasons behind the prices.
 
+mod allocation;
+mod constraint;
 mod costs;
 mod holding;
 mod near_misses;
-mod quote;
-mod shopping;
-mod stock;
-mod tolls;
-mod tour;
+mod placement;
+mod route_pricing;
+mod shadow_prices;
 mod traffic;
 
+use self::constraint::Stock;
 use self::costs::ImpliedCosts;
 use self::holding::{Holding, Stay};
-use self::near_misses::NearMisses;
-use self::quote::Quotes;
-use self::shopping::Shopping;
-use self::tolls::{Discounts, Tolls};
-use super::search::Budget;
-use super::{Algorithm, DEPTH_FIRST_BUDGET, Decision, Kind, Parameter, Values, View};
+use self::near_misses::{NearMisses, charge_pools};
+use self::route_pricing::Quotes;
+use self::shadow_prices::{Discounts, Tolls};
+use super::{Algorithm, Kind, Parameter, Values};
 use crate::error::Result;
-use crate::model::{Network, Request, Tariff};
+use crate::model::{Decision, Network, Request, Tariff, View};
+use crate::routing::{Budget, DEPTH_FIRST_BUDGET, Shopping};
 
 pub(super) static KIND: Kind = Kind {
     name: "selective",
@@ -107,8 +107,8 @@ impl Algorithm for Selective {
         let budget = &mut Budget::new(self.budget, view);
         quotes.start(request, view);
         if let Some(shopping) = &mut shopping {
-            if shopping.start(tolls) {
-                match shopping.cheapest(tolls, self.budget) {
+            if shopping.start(request, view, |pool| tolls.price(Stock::Pool(pool, 0))) {
+                match shopping.cheapest(request, view.network, self.budget) {
                     Some(edges) => quotes.consider(edges, tolls),
                     None => quotes.find_any(tolls, budget),
                 }
@@ -121,7 +121,7 @@ impl Algorithm for Selective {
 
         if is_new {
             match shopping {
-                Some(shopping) => shopping.charge_tenants(tolls),
+                Some(shopping) => charge_pools(shopping, tolls),
                 None => near_misses.charge_tenants(quotes, tolls),
             }
             if is_admitted == Some(true) {

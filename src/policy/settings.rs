@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Decision, RunStart, View};
+use super::RunStart;
 use crate::error::Result;
-use crate::model::{Network, Ratio, Request};
+use crate::model::{Decision, Network, Ratio, Request, View};
+use crate::routing::Bound;
 
 /// What a built-in policy does in one run.
 pub(crate) trait Algorithm: Send {
@@ -33,9 +34,6 @@ pub(crate) struct Kind {
 
 /// A step of a best-first search can add a label, so its budget also bounds its memory.
 pub(super) const BEST_FIRST_BUDGET: u64 = 5_000_000;
-/// Depth-first steps are cheaper, and keep nothing.
-pub(crate) const DEPTH_FIRST_BUDGET: u64 = 50_000_000;
-
 /// A key that only some policies have.
 #[derive(Debug)]
 pub(crate) struct Parameter {
@@ -56,15 +54,6 @@ pub(crate) enum Values {
     Flag,
     /// One of these words, held as its position.
     Word(&'static [&'static str]),
-}
-
-/// When the bounds beyond the distance are brought in. That changes the speed, and which of several
-/// cheapest routes `exact` meets first, but nothing else about a finished search.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Bound {
-    Auto,
-    Distance,
-    Frontier,
 }
 
 impl Bound {

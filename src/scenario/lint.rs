@@ -2,14 +2,13 @@
 
 use super::{Scenario, Traffic};
 use crate::error::Result;
-use crate::model::{Direction, Network, Ratio, Request, Resource, Time};
+use crate::model::{Direction, Network, Ratio, Request, Resource, Time, ratio};
 use crate::policy::fptas;
-use crate::policy::search::Distances;
+use crate::routing::Distances;
 use crate::sim::Length;
-use crate::sim::arrivals::Arrivals;
-use crate::sim::endpoints::Endpoints;
-use crate::sim::summary::ratio;
-use crate::sim::workload::{CostBound, Demand, Workload};
+use crate::workload::arrivals::Arrivals;
+use crate::workload::endpoints::Endpoints;
+use crate::workload::{CostBound, Demand, Workload};
 
 /// Offered resource beyond this multiple of the capacity is more likely a slip than a study.
 const OVERLOAD: f64 = 5.0;

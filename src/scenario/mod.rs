@@ -20,26 +20,26 @@ use std::sync::Arc;
 
 pub use self::draft::Draft;
 
+use self::catalogue::Catalogue;
 pub(crate) use self::document::{Document, parse_assignment, parse_value};
 pub(crate) use self::resolve::{
     Networks, import, listen_address, node_named, resource_names, resources_mentioned,
 };
-pub(crate) use self::trace::LastSorted;
-use crate::input::fault::Fault;
-
-use self::catalogue::Catalogue;
 use self::sampling::Sampling;
+pub(crate) use self::trace::LastSorted;
 use self::trace::Trace;
 use crate::error::{Error, Result};
+use crate::input::fault::Fault;
 use crate::interrupt::Interrupt;
 use crate::model::{Names, Network, Tariff, Time};
 use crate::policy::{Allocation, BuiltIn, Policy, Settings, external};
-use crate::sim::generator::Generator;
-use crate::sim::random::Seed;
-use crate::sim::series::Windowing;
-use crate::sim::warmup::Warmup;
-use crate::sim::workload::{Requests, Workload};
-use crate::sim::{Length, Setup, Simulation, Summary};
+use crate::sim::{Length, Setup, Simulation};
+use crate::stats::Summary;
+use crate::stats::series::Windowing;
+use crate::workload::generator::Generator;
+use crate::workload::random::Seed;
+use crate::workload::warmup::Warmup;
+use crate::workload::{Requests, Workload};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Traffic {

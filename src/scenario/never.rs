@@ -2,9 +2,9 @@
 
 use super::Scenario;
 use crate::error::Result;
-use crate::policy::{Feasibility, Oracle};
-use crate::sim::warmup::Warmup;
+use crate::routing::{Feasibility, Oracle};
 use crate::sim::{Length, Setup, Simulation};
+use crate::workload::warmup::Warmup;
 
 const MOST_REQUESTS: u64 = 20_000;
 /// The steps for one request, and for all. Looking up distances counts a step for each node.

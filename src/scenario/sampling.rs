@@ -5,8 +5,8 @@
 
 use crate::model::Time;
 use crate::sim::Length;
-use crate::sim::arrivals::{Arrivals, Phase};
-use crate::sim::workload::Workload;
+use crate::workload::Workload;
+use crate::workload::arrivals::{Arrivals, Phase};
 
 /// A bias of this many standard errors leaves a 95% interval a coverage of 92%.
 const TOLERATED_BIAS: f64 = 0.5;

@@ -1,10 +1,11 @@
 //! Checking a policy's route, and working out what it takes. No policy is trusted.
 
-use super::{Outcome, Reason, Record, Setup};
+use super::Setup;
 use crate::model::{
-    EdgeId, Network, PoolId, Quantity, Ratio, Request, Resource, RouteCheck, Tariff, Time,
+    EdgeId, Network, Outcome, PoolId, Quantity, Ratio, Reason, Record, Request, Resource,
+    RouteCheck, Tariff, Time, View,
 };
-use crate::policy::{Room, View};
+use crate::routing::Room;
 
 /// Who chooses what each pool gives.
 #[derive(Clone, Copy)]

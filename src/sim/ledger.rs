@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Record;
-use crate::model::{Bandwidth, EdgeId, Network, PoolId, Resource, Time, UNLIMITED};
+use crate::model::{Bandwidth, EdgeId, Network, PoolId, Record, Resource, Time, UNLIMITED};
 use crate::policy::Departure;
+use crate::stats::Usage;
 
 /// What one admitted request holds.
 #[derive(Default)]
@@ -20,24 +20,7 @@ struct Lease {
     bandwidth: Bandwidth,
 }
 
-/// Amounts in use, multiplied by how long they were.
-#[derive(Clone)]
-pub(super) struct Usage {
-    pub(super) pools: Vec<f64>,
-    /// The resources after the first, pool by pool.
-    pub(super) further: Vec<f64>,
-    pub(super) bandwidth: f64,
-    /// The same by edge; empty if no link has a limit.
-    pub(super) edges: Vec<f64>,
-}
-
 impl Usage {
-    pub(super) fn of(&self, pool: PoolId, resource: usize, network: &Network) -> f64 {
-        resource.checked_sub(1).map_or(self.pools[pool.index()], |further| {
-            self.further[network.further_range(pool)][further]
-        })
-    }
-
     #[inline]
     fn credit(&mut self, lease: &Lease, from: Time, until: Time) {
         let span = (until - lease.since.max(from)).to_f64();

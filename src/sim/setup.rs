@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::random::Seed;
-use super::series::Windowing;
-use super::workload::Workload;
-use super::{Reason, Snapshot};
 use crate::interrupt::Interrupt;
-use crate::model::{Network, Ratio, Tariff, Time};
+use crate::model::{Network, Ratio, Reason, Tariff, Time};
+use crate::stats::Snapshot;
+use crate::stats::series::Windowing;
+use crate::workload::Workload;
+use crate::workload::random::Seed;
 
 /// The share of requests lost as `fragmented` that is worth a warning.
 const MANY_FRAGMENTED: f64 = 0.02;

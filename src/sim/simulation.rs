@@ -4,18 +4,20 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use super::admission::{Admission, Choice};
-use super::blame::Blame;
-use super::diagnosis::{Diagnosis, Verdict};
 use super::ledger::Ledger;
-use super::series::Windowing;
 use super::statistics::{RunProgress, Statistics};
-use super::workload::{Extras, Requests};
-use super::{Length, Outcome, Reason, Record, Setup, Snapshot, Summary};
+use super::{Length, Setup};
+use crate::analysis::{Blame, Diagnosis};
 use crate::error::{Error, Kind, Result};
 use crate::interrupt::Interrupt;
-use crate::model::{Direction, Network, Ratio, Request, Time};
-use crate::policy::search::Distances;
-use crate::policy::{Decision, Departure, Policy, RunStart, View};
+use crate::model::{
+    Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Time, Verdict, View,
+};
+use crate::policy::{Departure, Policy, RunStart};
+use crate::routing::Distances;
+use crate::stats::series::Windowing;
+use crate::stats::{Snapshot, Summary};
+use crate::workload::{Extras, Requests};
 
 /// Numbers the runs of this process, so that a policy can tell when it meets another.
 static RUNS: AtomicU64 = AtomicU64::new(0);

@@ -4,17 +4,18 @@ use std::time::Duration;
 
 use hdrhistogram::Histogram;
 
-use super::batches::{Batches, Memory};
-use super::blame::Blame;
-use super::histogram::{self, Buckets};
+use super::Setup;
 use super::ledger::Ledger;
-use super::load::{Accrued, Held, Load};
-use super::series::{Recorder, Series, Windowing};
-use super::sites::Sites;
-use super::summary::{Audit, ClassSummary, Latency, Present, Timing, Totals, Utilised, ratio};
-use super::{Outcome, Reason, Record, Setup, Snapshot, Summary, Verdict};
+use crate::analysis::Blame;
 use crate::error::{Error, Result};
-use crate::model::{Names, PoolId, Resource, Time};
+use crate::model::{Names, Outcome, PoolId, Reason, Record, Resource, Time, Verdict, ratio};
+use crate::stats::batches::{Batches, Memory};
+use crate::stats::histogram::{self, Buckets};
+use crate::stats::load::{Accrued, Held, Load};
+use crate::stats::series::{Recorder, Series, Windowing};
+use crate::stats::sites::Sites;
+use crate::stats::summary::{Audit, ClassSummary, Latency, Present, Timing, Totals, Utilised};
+use crate::stats::{Snapshot, Summary};
 
 #[derive(Clone, Default)]
 struct Tally {
@@ -84,7 +85,7 @@ pub(super) struct Statistics {
 }
 
 impl Statistics {
-    pub(super) fn new(setup: &Setup) -> Result<Self> {
+    pub(crate) fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
             total_resource: setup.network.total_resource().to_f64(),
             total_bandwidth: setup.network.total_bandwidth().to_f64(),
@@ -116,7 +117,7 @@ impl Statistics {
 
     /// Time passes with the ledger as it is.
     #[inline]
-    pub(super) fn advance(&mut self, until: Time, ledger: &Ledger) {
+    pub(crate) fn advance(&mut self, until: Time, ledger: &Ledger) {
         if let Some(recorder) = &mut self.recorder {
             let resource = ratio(ledger.resource_in_use.to_f64(), self.total_resource);
             let bandwidth = ratio(ledger.bandwidth_in_use.to_f64(), self.total_bandwidth);
@@ -124,7 +125,7 @@ impl Statistics {
         }
     }
 
-    pub(super) fn count(&mut self, record: &Record<'_>, latency: Duration) {
+    pub(crate) fn count(&mut self, record: &Record<'_>, latency: Duration) {
         let request = record.request;
         self.memory.add(request.holding);
         if record.warmup {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::input::fault::Fault;
-use crate::sim::random::{Seed, Stream};
+use crate::workload::random::{Seed, Stream};
 
 /// It names the quantity in messages, and its random stream.
 pub(crate) struct Key {

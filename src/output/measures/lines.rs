@@ -1,9 +1,9 @@
 //! The lines of a run's summary that show more than one value.
 
+use crate::model::ratio;
 use crate::output::missed::{Missed, from_sample};
 use crate::output::text::{Fact, count, duration, number, optional, percent, percents};
-use crate::sim::Summary;
-use crate::sim::summary::ratio;
+use crate::stats::Summary;
 
 pub(super) fn acceptance(run: &Summary) -> Vec<Fact> {
     let text = match run.acceptance_rate().zip(run.acceptance_ci95) {

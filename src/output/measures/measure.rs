@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 
 use crate::experiment::{Cell, Results};
 use crate::output::text::{Fact, duration, number, optional, percent};
-use crate::sim::Summary;
-use crate::sim::interval::{Estimate, Samples};
-use crate::sim::summary::Totals;
+use crate::stats::Summary;
+use crate::stats::interval::{Estimate, Samples};
+use crate::stats::summary::Totals;
 
 /// Decides how a value is written, and which interval it gets.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,8 +11,9 @@ mod measure;
 pub(super) use self::measure::{Column, Measure, Section, Unit, columns};
 
 use self::Unit::{AdmittedShare, Number, Seconds, Share};
-use crate::sim::summary::{Latency, Totals, ratio};
-use crate::sim::{Reason, Summary};
+use crate::model::{Reason, ratio};
+use crate::stats::Summary;
+use crate::stats::summary::{Latency, Totals};
 
 /// Every measure that is the same each time a run is repeated, in the order of the outputs.
 pub(super) const MEASURES: &[Measure] = &[

@@ -19,7 +19,7 @@ pub(crate) use self::server::serve;
 pub(crate) use self::source::{Comparison, Source, folder_id, run_id, unique_id};
 
 use self::reading::Reading;
-use crate::sim::Snapshot;
+use crate::stats::Snapshot;
 
 /// The most series that one process exports.
 pub(crate) const MOST_SERIES: usize = 25_000;

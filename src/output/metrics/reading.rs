@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::{Reason, ratio};
 use crate::output::measures;
-use crate::sim::histogram::Buckets;
-use crate::sim::summary::ratio;
-use crate::sim::{Reason, Snapshot};
+use crate::stats::Snapshot;
+use crate::stats::histogram::Buckets;
 
 /// The name that classes and domains beyond the limit share.
 const OTHER: &str = "(other)";

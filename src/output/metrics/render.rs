@@ -13,8 +13,7 @@ use metrics_exporter_prometheus::{LabelSet, PrometheusBuilder, PrometheusRecorde
 
 use super::reading::Reading;
 use super::{Board, CellName};
-use crate::sim::Reason;
-use crate::sim::summary::ratio;
+use crate::model::{Reason, ratio};
 
 const METADATA: Metadata<'static> = Metadata::new(module_path!(), Level::INFO, None);
 

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::svg::{COLOURS, GRID, INK, Svg, WIDTH, shorten, text_width};
-use crate::sim::interval::Estimate;
+use crate::stats::interval::Estimate;
 
 const PLOT_HEIGHT: f64 = 290.0;
 /// Keeps the first and last points off the frame.

@@ -4,7 +4,7 @@ use super::names;
 use super::svg::shorten;
 use crate::experiment::{Cell, Results, TABLE_SIGNATURE};
 use crate::output::text::{self, number};
-use crate::sim::interval::Estimate;
+use crate::stats::interval::Estimate;
 
 /// A `tabular` cannot break across pages, so a longer table is cut into several.
 const MOST_ROWS: usize = 40;

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::model::{Direction, Network, NodeId};
-use crate::sim::random::Seed;
+use crate::workload::random::Seed;
 
 const MOST_NODES: usize = 5000;
 /// Finding positions takes time and memory quadratic in the number of nodes.

@@ -21,7 +21,7 @@ use super::measures::{self, Section, Unit};
 use super::text::{self, Table, count, number, optional, percent};
 use crate::experiment::{Cell, Results};
 use crate::model::Network;
-use crate::sim::interval;
+use crate::stats::interval;
 
 struct Figure {
     file: String,

@@ -4,9 +4,9 @@ use super::axis::Axis;
 use super::svg::{GRID, INK, Svg, WIDTH, shorten, text_width};
 use super::{Figure, names};
 use crate::experiment::{Cell, Results};
+use crate::model::{Reason, ratio};
 use crate::output::comparison::rejected_share;
-use crate::sim::summary::ratio;
-use crate::sim::{Reason, Summary};
+use crate::stats::Summary;
 
 /// If there would be more bars than this, only evenly spaced points of the sweep are drawn.
 const MOST_BARS: usize = 48;

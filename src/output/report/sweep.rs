@@ -7,7 +7,7 @@ use super::chart::{Chart, Line};
 use super::{Figure, names};
 use crate::experiment::{Cell, Results};
 use crate::output::text::{duration, number};
-use crate::sim::interval::Estimate;
+use crate::stats::interval::Estimate;
 
 /// The most plots of one measure against one key.
 pub(super) const MOST_PANELS: usize = 12;

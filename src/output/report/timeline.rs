@@ -5,9 +5,9 @@ use super::chart::{Chart, Line};
 use super::{Figure, names};
 use crate::experiment::{Cell, Results};
 use crate::model::Time;
-use crate::sim::Summary;
-use crate::sim::interval::Estimate;
-use crate::sim::series::Window;
+use crate::stats::Summary;
+use crate::stats::interval::Estimate;
+use crate::stats::series::Window;
 
 /// The middle of each window, with the window. Those that the runs covered only in part are left
 /// out, since they hold too few requests to mean much.

@@ -8,9 +8,9 @@ use std::path::PathBuf;
 use self::process::Process;
 use self::protocol::Answer;
 pub(crate) use super::settings::Program;
-use super::{Algorithm, Decision, Kind, RunStart, View};
+use super::{Algorithm, Kind, RunStart};
 use crate::error::{Error, Result};
-use crate::model::Request;
+use crate::model::{Decision, Request, View};
 
 pub(crate) static KIND: Kind = Kind {
     name: "external",

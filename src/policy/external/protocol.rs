@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use crate::error::{Error, Result};
-use crate::model::{Bandwidth, Cost, EdgeId, PoolId, Quantity, Request, Resource, Time};
-use crate::policy::View;
+use crate::model::{Bandwidth, Cost, EdgeId, PoolId, Quantity, Request, Resource, Time, View};
 
 const VERSION: u32 = 1;
 

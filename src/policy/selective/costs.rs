@@ -4,11 +4,10 @@
 //! A loss is smaller where prices are higher. So that prices do not overshoot, each estimate adds
 //! what the loser would have paid to both its sides, which is a step of Newton's method.
 
-use super::stock::Stock;
+use super::constraint::Stock;
 use super::traffic::Traffic;
 use crate::limits;
-use crate::model::{Network, Time, to_float};
-use crate::policy::View;
+use crate::model::{Network, Time, View, to_float};
 
 /// How many arrivals the level of all prices and the mean utilisations look back on.
 const SHORT_MEMORY: f64 = 2000.0;

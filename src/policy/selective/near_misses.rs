@@ -1,12 +1,15 @@
 //! What a request would gain from more room, judged by the routes that the idle network offers it.
 
-use super::quote::{Draws, Quotes};
-use super::stock::Stock;
-use super::tolls::Tolls;
+use super::allocation::Draws;
+use super::constraint::Stock;
+use super::route_pricing::Quotes;
+use super::shadow_prices::Tolls;
 use crate::limits;
 use crate::model::{Marks, Network, PoolId};
-use crate::policy::search::Found;
-use crate::policy::shortage::{is_closed, scarcest_resource};
+use crate::routing::{Found, Shopping, is_closed, scarcest_resource};
+
+/// A request with more pools in reach loses little to any one, so a sample of them is charged for all.
+const MOST_POOLS_CHARGED: usize = 16;
 
 /// The least that the request would pay if one stock had more room.
 #[derive(Clone, Copy)]
@@ -84,6 +87,24 @@ impl NearMisses {
         let kept = &mut self.misses[self.positions[index]];
         if (miss.share, -miss.price) > (kept.share, -kept.price) {
             *kept = miss;
+        }
+    }
+}
+
+/// Like [`NearMisses::charge_tenants`], for a request that the search over pools serves.
+pub(super) fn charge_pools(search: &mut Shopping, tolls: &mut Tolls<'_>) {
+    let (demand, ceiling) = (tolls.request.min_resource.0 as u64, tolls.ceiling());
+    let pools = search.pools().len();
+    let stride = pools.div_ceil(MOST_POOLS_CHARGED).max(1);
+    for position in (tolls.request.id as usize % stride..pools).step_by(stride) {
+        let pool = search.pools()[position].pool;
+        let (stock, usable) = (Stock::Pool(pool, 0), tolls.view.usable(pool, demand));
+        let amount = usable.saturating_add(tolls.relief(stock)).min(demand);
+        if amount != usable
+            && let paid = tolls.price(stock) * amount as f64
+            && let Some(price) = search.cheapest_with(position, paid, demand - amount, ceiling)
+        {
+            tolls.charge(stock, price, stride as f64);
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::input::fault::{At, Checked, Fault, require};
 use crate::model::Time;
 use crate::scenario::spec::{Either, RateSpec, Real};
-use crate::sim::arrivals::{Arrivals, Phase};
+use crate::workload::arrivals::{Arrivals, Phase};
 
 /// Times between arrivals are rounded to nine places, which would distort a higher rate.
 const HIGHEST_RATE: f64 = 1e7;

@@ -5,7 +5,8 @@ use indexmap::IndexMap;
 use super::resources::number;
 use crate::input::fault::{At, Checked, Fault, unknown};
 use crate::model::blueprint::{Blueprint, Holder};
-use crate::model::{Bandwidth, Network, Quantity, Ratio, full_mesh};
+use crate::model::{Bandwidth, Network, Quantity, Ratio};
+use crate::routing::full_mesh;
 use crate::scenario::spec::{Aggregate, Amounts, Either, Name, Number, ScaleSpec};
 
 fn holders(blueprint: &Blueprint) -> impl Iterator<Item = Holder> + use<> {

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::{Function, Quantity, Ratio};
 use crate::scenario::catalogue::{Catalogue, within_range};
 use crate::scenario::spec::{ChainSpec, Name, RandomChainSpec};
-use crate::sim::chains::Chains;
+use crate::workload::chains::Chains;
 
 /// Every function must fit in some pool at `least_size`.
 pub(super) fn resolve(

@@ -3,8 +3,8 @@
 use crate::input::fault::{At, Checked, Fault, require};
 use crate::model::Quantity;
 use crate::scenario::spec::{Choice, DistributionSpec, Either, Number, Random};
-use crate::sim::distribution::Distribution;
-use crate::sim::random::Weighted;
+use crate::workload::distribution::Distribution;
+use crate::workload::random::Weighted;
 
 /// The distribution under `key`, if there is one.
 pub(super) fn optional<Q: Quantity>(

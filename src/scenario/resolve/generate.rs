@@ -6,8 +6,8 @@ use crate::input::fault::{At, Checked, Fault, require};
 use crate::model::blueprint::Blueprint;
 use crate::scenario::spec::{self, Count, GenerateSpec};
 use crate::scenario::yaml::Node;
-use crate::sim::random::Seed;
 use crate::topology::generate::{self, Inside, Parameters, Shape};
+use crate::workload::random::Seed;
 
 /// Below this `alpha` of Waxman's model, too few of the candidates drawn at random would be near enough to be taken.
 const LEAST_ALPHA: f64 = 0.02;

@@ -8,12 +8,12 @@ use crate::scenario::spec::{
     self, Count, DomainsBlock, Either, ImportSpec, Random, Scalar, SourceBlock, SourceSpec, Word,
 };
 use crate::scenario::yaml::Node;
-use crate::sim::distribution::Distribution;
-use crate::sim::random::Seed;
 use crate::topology::import::parameters::{
     Coordinates, CostRule, DomainRule, Droppable, Parameters, Source,
 };
 use crate::topology::import::{self, Imported};
+use crate::workload::distribution::Distribution;
+use crate::workload::random::Seed;
 
 /// Imports a topology file as an `import` block says.
 pub(crate) fn import(block: &Node, resources: &[String]) -> Checked<Imported> {

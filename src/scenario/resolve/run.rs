@@ -6,8 +6,8 @@ use crate::model::Time;
 use crate::scenario::Traffic;
 use crate::scenario::spec::{Number, Real, RunSpec};
 use crate::sim::Length;
-use crate::sim::arrivals::Arrivals;
-use crate::sim::warmup::Warmup;
+use crate::workload::arrivals::Arrivals;
+use crate::workload::warmup::Warmup;
 
 const DEFAULT_REQUESTS: u64 = 100_000;
 /// Where the default requests span this many periods, the part of one that is left shows in no result.

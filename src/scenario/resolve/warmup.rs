@@ -1,9 +1,9 @@
 //! A run's warm-up, and whether it reaches the steady state.
 
 use crate::input::fault::{Checked, require};
-use crate::sim::arrivals::Arrivals;
-use crate::sim::warmup::{Transient, Warmup};
-use crate::sim::workload::Workload;
+use crate::workload::Workload;
+use crate::workload::arrivals::Arrivals;
+use crate::workload::warmup::{Transient, Warmup};
 
 /// A longer warm-up than this is no advice that anyone could follow.
 const PRACTICAL: u64 = 1_000_000_000;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::network::{node_named, pair};
-use super::{arrivals, chain, distribution};
+use super::network::pair;
+use super::{arrivals, chain, distribution, node_named};
 use crate::input::fault::{At, Checked, Fault, require};
 use crate::limits;
 use crate::model::{DEFAULT_CLASS, Network, Ratio, Tariff};
@@ -16,10 +16,10 @@ use crate::scenario::spec::{
 };
 use crate::scenario::trace::Trace;
 use crate::scenario::{Document, Traffic};
-use crate::sim::endpoints::Endpoints;
-use crate::sim::filler::{Partial, Rules};
-use crate::sim::random::Weighted;
-use crate::sim::workload::{Class, CostBound, Demand, Extras, Workload};
+use crate::workload::endpoints::Endpoints;
+use crate::workload::random::Weighted;
+use crate::workload::trace_defaults::{Partial, Rules};
+use crate::workload::{Class, CostBound, Demand, Extras, Workload};
 
 const DEFAULT_TARIFF: Tariff = Tariff { per_request: 0.0, per_resource: 1.0, per_bandwidth: 0.0 };
 

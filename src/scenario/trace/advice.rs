@@ -2,7 +2,7 @@
 
 use super::columns::{Column, Mapping, Present};
 use crate::input::fault::nearest;
-use crate::sim::filler::{Part, Rules};
+use crate::workload::trace_defaults::{Part, Rules};
 
 const MOST_LISTED: usize = 40;
 /// Words that people write for a column.

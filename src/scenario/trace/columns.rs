@@ -5,7 +5,7 @@ use std::ops::Index;
 use super::scale::Scale;
 use crate::input::fault::{At, Checked, require};
 use crate::scenario::spec::{ColumnSpec, ColumnsSpec, Either, Word};
-use crate::sim::filler::Part;
+use crate::workload::trace_defaults::Part;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Column {

@@ -2,7 +2,7 @@
 
 use super::advice::{self, resembles};
 use super::columns::{Column, Mapping, Present};
-use crate::sim::filler::Rules;
+use crate::workload::trace_defaults::Rules;
 
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;

@@ -25,10 +25,10 @@ use crate::input::fault::{At, Checked, nearest};
 use crate::input::text;
 use crate::interrupt::Interrupt;
 use crate::model::{DEFAULT_CLASS, Names, Quantity, Request, Time};
-use crate::policy::search::Distances;
-use crate::sim::filler::{Filler, Part, Rules};
-use crate::sim::random::Seed;
-use crate::sim::workload::{Extras, Requests};
+use crate::routing::Distances;
+use crate::workload::random::Seed;
+use crate::workload::trace_defaults::{Filler, Part, Rules};
+use crate::workload::{Extras, Requests};
 
 /// Undeclared classes beyond this many are only counted.
 const MOST_CLASSES_NAMED: usize = 5;

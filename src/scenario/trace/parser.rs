@@ -17,7 +17,7 @@ use crate::scenario::catalogue::Catalogue;
 use crate::scenario::cell::unguard;
 use crate::scenario::spec::{Name, Scalar};
 use crate::scenario::{Scenario, node_named};
-use crate::sim::filler::Part;
+use crate::workload::trace_defaults::Part;
 
 /// How databases, R and pandas export an empty cell.
 const NO_NUMBER: [&str; 7] = ["NULL", "null", "\\N", "NA", "NaN", "nan", "None"];

@@ -13,7 +13,7 @@ use super::numbers::Numbers;
 use crate::error::{Error, Result};
 use crate::input::text::{Decoded, unreadable};
 use crate::limits;
-use crate::sim::filler::Rules;
+use crate::workload::trace_defaults::Rules;
 
 /// How much is read ahead to find the header and the decimal mark.
 const SAMPLE_BYTES: usize = 256 << 10;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{Network, Request};
 use crate::scenario::Scenario;
-use crate::sim::filler::Part;
+use crate::workload::trace_defaults::Part;
 
 const ROWS_BETWEEN_POLLS: usize = 20_000;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::node::{Node, Value};
+use super::{Node, Value};
 use crate::input::fault::{At, Fault};
 
 impl Node {

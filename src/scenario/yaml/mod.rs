@@ -3,8 +3,8 @@
 //! Nothing is taken for a number or a boolean until a key asks for one, so `no`, `010` and `1.10`
 //! stay names and a decimal keeps every digit.
 
-mod census;
 mod edit;
+mod link_count;
 pub(crate) mod network;
 mod node;
 mod read;

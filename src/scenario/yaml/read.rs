@@ -10,8 +10,7 @@ use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_saphyr::budget::{BudgetBreach, EnforcingPolicy, check_yaml_budget};
 use serde_saphyr::{Budget, NonFiniteFloatPolicy, Spanned, UserMessageFormatter};
 
-use super::census;
-use super::node::{Node, Origin, Value};
+use super::{Node, Origin, Value, link_count};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::limits;
@@ -165,7 +164,7 @@ fn too_many_aliases() -> String {
 }
 
 fn parse(text: &str) -> Result<Node, (Option<u64>, String)> {
-    if let Some(line) = census::line_past_limit(text, limits::LINKS) {
+    if let Some(line) = link_count::line_past_limit(text, limits::LINKS) {
         let message = format!(
             "the network has more than the limit of {} links; use a smaller one",
             limits::LINKS

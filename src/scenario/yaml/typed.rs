@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::de::value::{MapAccessDeserializer, StrDeserializer};
 use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::node::{Node, Value};
+use super::{Node, Value};
 use crate::input::fault::{At, Checked, Fault};
 
 impl Node {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::node::{Node, Value};
+use super::{Node, Value};
 
 const WIDTH: usize = 100;
 

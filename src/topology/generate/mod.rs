@@ -10,8 +10,8 @@ use super::key::Supplies;
 use super::size::within_limits;
 use crate::model::blueprint::{Blueprint, Domain, Holder, Link, Node};
 use crate::model::{Bandwidth, Cost, Quantity, Resource};
-use crate::sim::distribution::Distribution;
-use crate::sim::random::Seed;
+use crate::workload::distribution::Distribution;
+use crate::workload::random::Seed;
 
 /// How far a domain's nodes are drawn from its centre, where neighbouring centres are 1 apart.
 const SPREAD: f64 = 0.3;

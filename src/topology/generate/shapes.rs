@@ -4,7 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use rand::RngExt;
 
-use crate::sim::random::{Stream, Weighted, below};
+use crate::workload::random::{Stream, Weighted, below};
 
 /// With fewer earlier domains than this, weighing them all is quicker than drawing until one is near.
 const WEIGH_ALL_BELOW: usize = 1000;

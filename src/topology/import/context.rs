@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::graph::Flaw;
 use crate::input::fault::Fault;
-use crate::model::former::Former;
-use crate::sim::random::Seed;
+use crate::model::legacy_names::Former;
+use crate::workload::random::Seed;
 
 /// What every step of an import needs.
 pub(super) struct Context<'a> {

@@ -12,7 +12,7 @@ use crate::input::fault::{Checked, Fault, unknown};
 use crate::input::{number, text};
 use crate::limits;
 use crate::model::blueprint::{Blueprint, Node, Pair};
-use crate::sim::random::Seed;
+use crate::workload::random::Seed;
 
 struct Collected<'a> {
     nodes: &'a [Node],

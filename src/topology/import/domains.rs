@@ -9,7 +9,7 @@ use super::graph::{Graph, require_attribute};
 use super::names::clean;
 use super::parameters::DomainRule;
 use crate::input::fault::{Checked, Fault};
-use crate::sim::random::below;
+use crate::workload::random::below;
 
 pub(super) struct Domains {
     pub(super) names: Vec<String>,

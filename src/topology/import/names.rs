@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::counted;
 use super::graph::{Graph, Node};
-use crate::model::former::Former;
+use crate::model::legacy_names::Former;
 
 const EXAMPLES: usize = 3;
 

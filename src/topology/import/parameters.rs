@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use crate::model::{Bandwidth, Cost, Resource};
-use crate::sim::distribution::Distribution;
-use crate::sim::random::Seed;
 use crate::topology::key::Supplies;
+use crate::workload::distribution::Distribution;
+use crate::workload::random::Seed;
 
 pub(crate) struct Parameters {
     pub(crate) file: PathBuf,

@@ -1,0 +1,63 @@
+//! Why a request was refused, and whether it could have been admitted. Neither changes a decision.
+
+use super::blame::Finding;
+use crate::model::{Reason, Request, Verdict, View};
+use crate::routing::{DEPTH_FIRST_BUDGET, Feasibility, Oracle};
+
+/// Steps for each of the two searches that may blame bandwidth.
+const BLAME_BUDGET: u64 = 1_000_000;
+
+#[derive(Default)]
+pub(crate) struct Diagnosis {
+    /// Made when first needed, since most runs never ask.
+    oracle: Option<Oracle>,
+}
+
+impl Diagnosis {
+    fn ask(&mut self, request: &Request, view: &View<'_>, steps: u64) -> Feasibility {
+        self.oracle.get_or_insert_with(|| Oracle::new(view.network)).ask(request, view, steps)
+    }
+
+    /// Why a request is rejected, given what the policy `said` when it gave no route.
+    #[inline]
+    pub(crate) fn reason(&mut self, said: Reason, request: &Request, view: &View<'_>) -> Reason {
+        if u128::from(view.to_target[request.source.index()]) > request.max_cost.0
+            || request.is_delayed_too_long()
+        {
+            let joined = view.network.reach().joins(request.source, request.target);
+            return if joined { Reason::TooFar } else { Reason::Unreachable };
+        }
+        self.bandwidth_or(said, request, view)
+    }
+
+    /// Where bandwidth alone rules out every route, that is the reason, whatever the policy did.
+    #[inline]
+    pub(crate) fn bandwidth_or(
+        &mut self,
+        otherwise: Reason,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Reason {
+        let blamed = view.limits_bandwidth()
+            && self.ask(request, &View { wanted: 0, ..*view }, BLAME_BUDGET)
+                == Feasibility::Feasible
+            && self.ask(request, view, BLAME_BUDGET) == Feasibility::Infeasible;
+        if blamed { Reason::Bandwidth } else { otherwise }
+    }
+
+    pub(crate) fn audit(
+        &mut self,
+        finding: Finding,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Verdict {
+        if finding.is_never() {
+            return Verdict::Never;
+        }
+        match self.ask(request, view, DEPTH_FIRST_BUDGET) {
+            Feasibility::Feasible => Verdict::Missed,
+            Feasibility::Infeasible => Verdict::Infeasible,
+            Feasibility::Unknown => Verdict::Unknown,
+        }
+    }
+}

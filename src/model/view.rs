@@ -1,0 +1,154 @@
+//! What a policy may know when it decides.
+
+use super::{
+    Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource, Tariff,
+};
+use crate::interrupt::Interrupt;
+
+/// The network as one request finds it.
+#[derive(Debug, Clone, Copy)]
+pub struct View<'a> {
+    /// The number of the run, which no other in this process has.
+    pub(crate) run: u64,
+    pub(crate) network: &'a Network,
+    pub(crate) names: &'a Names,
+    pub(crate) tariffs: &'a [Tariff],
+    pub(crate) free: &'a [Resource],
+    /// What is free of the resources after the first, pool by pool.
+    pub(crate) further_free: &'a [Resource],
+    /// Free bandwidth by edge, in steps; empty if no edge can be closed.
+    pub(crate) spare: &'a [u64],
+    /// The bandwidth that the request needs, in steps.
+    pub(crate) wanted: u64,
+    /// What has changed since the last request. Either list may hold repeats.
+    pub(crate) changed_pools: &'a [PoolId],
+    pub(crate) changed_edges: &'a [EdgeId],
+    /// The distance to the target, by node. A value above `radius` says only that the distance is above it too.
+    pub(crate) to_target: &'a [u64],
+    /// The most that a route within the policy's ε can cost.
+    pub(crate) radius: u64,
+    pub(crate) whole: bool,
+    pub(crate) interrupt: &'a Interrupt,
+}
+
+impl<'a> View<'a> {
+    /// The network as configured.
+    pub fn network(&self) -> &'a Network {
+        self.network
+    }
+
+    /// How much of the first resource a pool has free right now.
+    #[inline]
+    pub fn free(&self, pool: PoolId) -> Resource {
+        self.free[pool.index()]
+    }
+
+    /// Like [`free`](Self::free), for the resource with this number; see [`Network::resources`].
+    #[inline]
+    pub fn free_of(&self, pool: PoolId, resource: usize) -> Resource {
+        resource.checked_sub(1).map_or(self.free(pool), |further| self.further_free(pool)[further])
+    }
+
+    /// Whether a function may run in a pool, whatever is free there.
+    #[inline]
+    pub fn may_host(&self, function: &Function, pool: PoolId) -> bool {
+        self.names.may_host(function, pool)
+    }
+
+    /// The reverse of an edge, if the two share a bandwidth that has no room for this request twice.
+    /// A route may then use only one of them.
+    #[inline]
+    pub fn excludes(&self, edge: EdgeId) -> Option<EdgeId> {
+        let other = self.network.shares_bandwidth_with(edge)?;
+        (self.spare[edge.index()] < 2 * self.wanted).then_some(other)
+    }
+
+    /// Whether an edge has bandwidth enough for this request. A route may use no other.
+    #[inline]
+    pub fn is_open(&self, edge: EdgeId) -> bool {
+        self.spare.get(edge.index()).is_none_or(|&spare| spare >= self.wanted)
+    }
+
+    /// The bandwidth that an edge has free right now, or `None` if it has no limit.
+    #[inline]
+    pub fn free_bandwidth(&self, edge: EdgeId) -> Option<Bandwidth> {
+        self.network.bandwidth(edge).map(|_| Bandwidth(self.spare[edge.index()].into()))
+    }
+
+    /// The pools that were taken from or given back to since the last request arrived. One may be
+    /// listed more than once.
+    pub fn changed_pools(&self) -> &'a [PoolId] {
+        self.changed_pools
+    }
+
+    /// The same for the edges whose free bandwidth has changed.
+    pub fn changed_edges(&self) -> &'a [EdgeId] {
+        self.changed_edges
+    }
+
+    /// Whether the scenario has `allocation: whole`, so that no function may be split between pools.
+    pub fn keeps_functions_whole(&self) -> bool {
+        self.whole
+    }
+
+    /// The name of a request's class.
+    pub fn class_name(&self, request: &Request) -> &'a str {
+        &self.names.classes[request.class]
+    }
+
+    /// The name of a function in a request's chain.
+    pub fn function_name(&self, function: &Function) -> &'a str {
+        &self.names.functions[function.name]
+    }
+
+    /// The least cost from a node to the request's target, closed edges included, or `None` if
+    /// that is more than an admissible route can cost.
+    #[inline]
+    pub fn distance_to_target(&self, node: NodeId) -> Option<Cost> {
+        let distance = self.to_target[node.index()];
+        (distance <= self.radius).then_some(Cost(distance.into()))
+    }
+
+    #[inline]
+    pub(crate) fn further_free(&self, pool: PoolId) -> &'a [Resource] {
+        &self.further_free[self.network.further_range(pool)]
+    }
+
+    /// Whether the request needs bandwidth, and any link has a limit on it.
+    #[inline]
+    pub(crate) fn limits_bandwidth(&self) -> bool {
+        self.wanted > 0 && !self.spare.is_empty()
+    }
+
+    /// What a route uses up by following an edge. Two edges that exclude each other have the same.
+    #[inline]
+    pub(crate) fn use_of(&self, edge: EdgeId) -> EdgeId {
+        self.excludes(edge).map_or(edge, |reverse| reverse.min(edge))
+    }
+
+    /// Whether a pool has anything free, of any resource.
+    #[inline(always)]
+    pub(crate) fn has_anything(&self, pool: PoolId) -> bool {
+        self.free(pool).0 > 0 || (!self.further_free.is_empty() && self.has_any_further(pool))
+    }
+
+    #[inline(never)]
+    fn has_any_further(&self, pool: PoolId) -> bool {
+        self.further_free(pool).iter().any(|free| free.0 > 0)
+    }
+
+    /// The same request on the idle network's pools.
+    pub(crate) fn with_idle_pools(&self) -> Self {
+        Self {
+            free: self.network.capacities(),
+            further_free: self.network.further_capacities(),
+            ..*self
+        }
+    }
+
+    /// What a pool has free, in steps, but no more than `demand`.
+    #[inline]
+    pub(crate) fn usable(&self, pool: PoolId, demand: u64) -> u64 {
+        self.free(pool).0.min(demand.into()) as u64
+    }
+}

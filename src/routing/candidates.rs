@@ -1,0 +1,233 @@
+//! Several feasible answers to one request, for a policy that only chooses among them.
+
+use super::answer::Preference;
+use super::{Answer, Bound, Budget, DEPTH_FIRST_BUDGET, Exact, Next};
+use crate::model::{
+    Decision, EdgeId, Network, NodeId, PoolId, Request, Resource, RouteCheck, View,
+};
+
+/// The steps that the search for further routes may take in all, and after the first that it finds.
+const BUDGET: u64 = 20_000;
+const STEPS_FOR_EACH_CANDIDATE: u64 = 50;
+
+/// A list of feasible answers to one request, which a [`CandidateSearch`] fills.
+#[derive(Default)]
+pub struct Candidates {
+    /// Those beyond `count` are kept for their buffers.
+    answers: Vec<Answer>,
+    count: usize,
+    ranked: Vec<(f64, PoolId)>,
+}
+
+impl Candidates {
+    /// Empties it, for the next request.
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    /// The answers so far.
+    #[inline]
+    pub fn answers(&self) -> &[Answer] {
+        &self.answers[..self.count]
+    }
+
+    /// The place after the last answer, with nothing taken.
+    #[inline]
+    fn draft(&mut self) -> (&mut Answer, &mut Vec<(f64, PoolId)>) {
+        if self.answers.len() == self.count {
+            self.answers.push(Answer::default());
+        }
+        self.answers[self.count].clear();
+        (&mut self.answers[self.count], &mut self.ranked)
+    }
+
+    /// Adds ways of drawing on this route that use other pools than the answers before, until there are `most`.
+    fn vary(
+        &mut self,
+        edges: &[EdgeId],
+        pools: &[PoolId],
+        most: usize,
+        request: &Request,
+        view: &View<'_>,
+    ) {
+        let has_free = |pool: PoolId| view.whole || view.free(pool) > Resource::ZERO;
+        let free = pools.iter().filter(|&&pool| has_free(pool)).map(|&pool| view.free(pool));
+        let (total, least) = free
+            .fold((Resource::ZERO, Resource(u128::MAX)), |(total, least), free| {
+                (total + free, least.min(free))
+            });
+        let needs_every_pool = !view.whole && total - least < request.min_resource;
+        for preference in
+            Preference::all(pools.len()).take(if needs_every_pool { 1 } else { usize::MAX })
+        {
+            if self.count >= most {
+                return;
+            }
+            if matches!(preference, Preference::From(first) if first > 0 && !has_free(pools[first]))
+            {
+                continue;
+            }
+            let (answer, ranked) = self.draft();
+            let is_feasible = answer.draw(pools, preference, request, view, ranked);
+            let new = self.answers[self.count].takes();
+            let is_alike = |old: &Answer| {
+                old.takes().len() == new.len()
+                    && old.takes().iter().zip(new).all(|(old, new)| old.0 == new.0)
+                    && (!new.is_empty() || old.edges() == edges)
+            };
+            if is_feasible && !self.answers[..self.count].iter().any(is_alike) {
+                self.answers[self.count].follow(edges, view);
+                self.count += 1;
+            }
+        }
+    }
+}
+
+/// The pools of a route, which are kept in case the next route asked about is the same.
+struct Touched {
+    route: Option<Vec<EdgeId>>,
+    source: NodeId,
+    check: RouteCheck,
+}
+
+impl Touched {
+    /// None if the edges are no route.
+    #[inline]
+    fn by(&mut self, edges: &[EdgeId], request: &Request, view: &View<'_>) -> Option<&[PoolId]> {
+        if self.source != request.source || self.route.as_deref() != Some(edges) {
+            let mut route = self.route.take().unwrap_or_default();
+            self.check.follow(view.network, request, edges).ok()?;
+            edges.clone_into(&mut route);
+            (self.route, self.source) = (Some(route), request.source);
+        }
+        Some(&self.check.pools)
+    }
+
+    fn add(
+        &mut self,
+        list: &mut Candidates,
+        decision: Decision<'_>,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Option<usize> {
+        let (Decision::Route(edges) | Decision::Allocate(edges, _) | Decision::Place(edges, _)) =
+            decision
+        else {
+            return None;
+        };
+        let touched = self.by(edges, request, view)?;
+        let (answer, ranked) = list.draft();
+        answer.follow(edges, view);
+        match decision {
+            Decision::Allocate(_, takes) => {
+                let given = takes.iter().filter(|take| take.1 > Resource::ZERO);
+                given.for_each(|&(pool, amount)| answer.take(pool, amount));
+            }
+            Decision::Place(_, pools) if !pools.is_empty() => {
+                request
+                    .pieces()
+                    .zip(pools)
+                    .for_each(|(function, &pool)| answer.place(&function, pool));
+            }
+            _ => answer.draw(touched, Preference::EARLIEST, request, view, ranked).then_some(())?,
+        }
+        let same = list.answers().iter().position(|answer| *answer == list.answers[list.count]);
+        list.count += usize::from(same.is_none());
+        same.or(Some(list.count - 1))
+    }
+}
+
+/// Finds [`Candidates`]: the answer of `exact`, those of other policies, and then others that draw
+/// on different pools. It serves any number of runs on the network that it was made for.
+pub struct CandidateSearch {
+    exact: Exact,
+    touched: Touched,
+    edges: Vec<EdgeId>,
+    pools: Vec<PoolId>,
+}
+
+impl CandidateSearch {
+    /// It keeps its buffers, and on a small network the routes of each pair of nodes.
+    pub fn new(network: &Network) -> Self {
+        let mut exact = Exact::new(network, Bound::Auto, DEPTH_FIRST_BUDGET);
+        if exact.book.is_roomy() {
+            exact.patience = 0;
+        }
+        let touched = Touched { route: None, source: NodeId(0), check: RouteCheck::new(network) };
+        Self { exact, touched, edges: Vec::new(), pools: Vec::new() }
+    }
+
+    /// Adds the answer of `exact` with its default parameters.
+    ///
+    /// # Errors
+    ///
+    /// If that rejects the request, its decision.
+    pub fn add_cheapest(
+        &mut self,
+        list: &mut Candidates,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Result<usize, Decision<'static>> {
+        match self.exact.cheapest(request, view) {
+            Decision::OutOfBudget => Err(Decision::OutOfBudget),
+            decision => self.touched.add(list, decision, request, view).ok_or(Decision::Refuse),
+        }
+    }
+
+    /// Adds a policy's feasible decision unless the very same is there, and returns its position.
+    /// A rejection has none.
+    pub fn add(
+        &mut self,
+        list: &mut Candidates,
+        decision: Decision<'_>,
+        request: &Request,
+        view: &View<'_>,
+    ) -> Option<usize> {
+        self.touched.add(list, decision, request, view)
+    }
+
+    /// Adds answers until there are `most`, each on another set of pools; for a request that takes
+    /// nothing, on another route. Other pools of the routes that are there come first, unless the
+    /// request needs scarce bandwidth. The search is short, so it may leave some unfound.
+    pub fn fill(&mut self, list: &mut Candidates, most: usize, request: &Request, view: &View<'_>) {
+        let given = list.count;
+        let prefers_routes = view.limits_bandwidth();
+        let limit = |count: usize| if prefers_routes { most.min(count + 1) } else { most };
+        for at in (0..given).rev() {
+            list.answers[at].edges().clone_into(&mut self.edges);
+            if let Some(pools) = self.touched.by(&self.edges, request, view) {
+                list.vary(&self.edges, pools, limit(list.count), request, view);
+            }
+        }
+        let visit = |list: &mut Candidates, edges: &[EdgeId], pools: &[PoolId]| {
+            if !list.answers[..given].iter().any(|answer| answer.edges() == edges) {
+                list.vary(edges, pools, limit(list.count), request, view);
+            }
+        };
+        // Only where every page is kept are the answers the same whatever was asked before.
+        let Exact { book, search, .. } = &mut self.exact;
+        let reads_book =
+            list.count < most && book.is_roomy() && request.min_resource > Resource::ZERO;
+        let mut is_on_page = false;
+        if let Some(page) = reads_book.then(|| book.page(request, view, 0)).flatten() {
+            for at in page.feasible(request, view) {
+                page.copy_edges(at, &mut self.edges);
+                page.copy_pools(at, &mut self.pools);
+                visit(list, &self.edges, &self.pools);
+                is_on_page = true;
+                if list.count >= most {
+                    break;
+                }
+            }
+        }
+        if list.count < most && !is_on_page {
+            let steps = STEPS_FOR_EACH_CANDIDATE.saturating_mul(most as u64);
+            let mut budget = Budget::new(BUDGET.saturating_add(steps), view);
+            search.explore(request, view, &mut budget, |route| {
+                visit(list, route.edges, route.pools);
+                if list.count < most { Next::Any(steps) } else { Next::Nothing }
+            });
+        }
+        list.answers[given..list.count].sort_by_key(Answer::cost);
+    }
+}

@@ -1,0 +1,263 @@
+//! The cheapest route on which a chain fits whole, without listing routes.
+//!
+//! It searches the states (node, functions placed) over walks that may repeat edges and use a pool
+//! afresh at each visit. If no such walk is within the bound, no route is. If the cheapest is a
+//! route on which the chain really fits, it is the answer. Otherwise the pools and edges that it
+//! used twice become part of the state, and the search starts again. This is known as decremental
+//! state-space relaxation.
+
+mod critical_set;
+mod fit;
+mod lower_bound;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use self::critical_set::Memory;
+use self::fit::Fit;
+use self::lower_bound::Remaining;
+use super::{Budget, Found};
+use crate::model::{EdgeId, Marks, Network, NodeId, PoolId, Request, View};
+
+/// The search gives up beyond this, which keeps it within about 100 MiB.
+const MOST_LABELS: usize = 1 << 20;
+const NO_LABEL: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Found,
+    NoRoute,
+    GaveUp,
+}
+
+/// One walk, stored as its last edge and the label of the rest. Label 0 is the empty walk.
+#[derive(Clone, Copy)]
+struct Label {
+    /// The remembered pools and edges that it has used.
+    used: u128,
+    cost: u64,
+    placed: u32,
+    node: NodeId,
+    edge: EdgeId,
+    parent: u32,
+}
+
+/// What makes one expanded walk as good as another that ends at the same node.
+#[derive(Clone, Copy)]
+struct Expanded {
+    used: u128,
+    cost: u64,
+    placed: u32,
+}
+
+pub(crate) struct ChainSearch {
+    fit: Fit,
+    memory: Memory,
+    remaining: Remaining,
+    labels: Vec<Label>,
+    /// (cost + lower bound, functions left to place, label).
+    open: BinaryHeap<Reverse<(u64, u32, u32)>>,
+    /// By node. A list is stale unless `visited` has the node.
+    expanded: Vec<Vec<Expanded>>,
+    visited: Marks,
+    touched: Marks,
+    followed: Marks,
+    edges: Vec<EdgeId>,
+    pools: Vec<PoolId>,
+}
+
+impl ChainSearch {
+    pub(crate) fn new(network: &Network) -> Self {
+        Self {
+            fit: Fit::new(network),
+            memory: Memory::new(network),
+            remaining: Remaining::new(network),
+            labels: Vec::new(),
+            open: BinaryHeap::new(),
+            expanded: vec![Vec::new(); network.nodes().len()],
+            visited: Marks::new(network.nodes().len()),
+            touched: Marks::new(network.pools().len()),
+            followed: Marks::new(network.edges().len()),
+            edges: Vec::new(),
+            pools: Vec::new(),
+        }
+    }
+
+    /// The route of the last search, if its verdict was `Found`.
+    pub(crate) fn found(&self) -> Found<'_> {
+        Found { edges: &self.edges, pools: &self.pools }
+    }
+
+    /// Looks for the cheapest feasible route among those that cost at most `limit`.
+    pub(crate) fn cheapest(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        limit: u64,
+        budget: &mut Budget<'_>,
+    ) -> Verdict {
+        self.fit.start(request);
+        self.memory.clear();
+        self.remaining.clear();
+        loop {
+            match self.cheapest_walk(request, view, limit, budget) {
+                Verdict::Found if self.is_feasible_route(request, view) => return Verdict::Found,
+                Verdict::Found if self.memory.is_overfull() => return Verdict::GaveUp,
+                Verdict::Found => self.remaining.work_out(request, view, &self.fit, limit, budget),
+                verdict => return verdict,
+            }
+        }
+    }
+
+    /// An A* search. It leaves the walk that it finds in `edges`.
+    fn cheapest_walk(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        limit: u64,
+        budget: &mut Budget<'_>,
+    ) -> Verdict {
+        let (network, length) = (view.network, self.fit.length());
+        self.labels.clear();
+        self.open.clear();
+        self.visited.clear();
+        let empty = Label {
+            used: 0,
+            cost: 0,
+            placed: 0,
+            node: request.source,
+            edge: EdgeId(0),
+            parent: NO_LABEL,
+        };
+        let first = self.touch(empty, network.pools_at(request.source), view);
+        self.labels.push(first);
+        self.open.push(Reverse((0, 0, 0)));
+        while let Some(Reverse((_, _, id))) = self.open.pop() {
+            let label = self.labels[id as usize];
+            if label.node == request.target && label.placed == length {
+                self.retrace(id);
+                return Verdict::Found;
+            }
+            if self.is_dominated(&label) {
+                continue;
+            }
+            let (edges, rivals) =
+                (network.edges_from(label.node), &mut self.expanded[label.node.index()]);
+            if self.visited.insert(label.node.index()) {
+                rivals.clear();
+            }
+            rivals.push(Expanded { used: label.used, cost: label.cost, placed: label.placed });
+            // Comparing with a rival takes about a sixteenth of the time of following an edge.
+            if !budget.spend(edges.len() * (1 + rivals.len() / 16))
+                || self.labels.len() > MOST_LABELS
+            {
+                return Verdict::GaveUp;
+            }
+            for edge in edges {
+                let (cost, bit) =
+                    (label.cost + edge.cost, self.memory.of_edge(view.use_of(edge.id)));
+                let distance = view.to_target[edge.head.index()];
+                if cost.saturating_add(distance) > limit
+                    || label.used & bit != 0
+                    || !view.is_open(edge.id)
+                {
+                    continue;
+                }
+                let moved = Label {
+                    used: label.used | bit,
+                    cost,
+                    node: edge.head,
+                    edge: edge.id,
+                    parent: id,
+                    ..label
+                };
+                let next = self.touch(moved, edge.pools(), view);
+                let least =
+                    cost.saturating_add(distance.max(self.remaining.cost(next.node, next.placed)));
+                if least <= limit && !self.is_dominated(&next) {
+                    self.open.push(Reverse((
+                        least,
+                        length - next.placed,
+                        self.labels.len() as u32,
+                    )));
+                    self.labels.push(next);
+                }
+            }
+        }
+        Verdict::NoRoute
+    }
+
+    #[inline]
+    fn touch(&mut self, mut label: Label, pools: &[PoolId], view: &View<'_>) -> Label {
+        for &pool in pools {
+            let (bit, before) = (self.memory.of_pool(pool), label.placed);
+            if label.used & bit == 0 {
+                label.placed = self.fit.after(before, pool, view);
+            }
+            label.used |=
+                if label.placed > before { bit } else { bit & self.memory.used_by_touch() };
+        }
+        Label { used: self.memory.still_relevant(label.used, label.placed), ..label }
+    }
+
+    #[inline]
+    fn is_dominated(&self, label: &Label) -> bool {
+        let dominates = |rival: &Expanded| {
+            (rival.placed >= label.placed)
+                & (rival.cost <= label.cost)
+                & (rival.used & !label.used == 0)
+        };
+        self.visited.contains(label.node.index())
+            && self.expanded[label.node.index()].iter().any(dominates)
+    }
+
+    fn retrace(&mut self, mut id: u32) {
+        self.edges.clear();
+        while id != 0 {
+            let label = &self.labels[id as usize];
+            self.edges.push(label.edge);
+            id = label.parent;
+        }
+        self.edges.reverse();
+    }
+
+    /// Whether the walk in `edges` is a route on which the chain fits. It remembers whatever the walk
+    /// used twice, so that no later search finds it again.
+    fn is_feasible_route(&mut self, request: &Request, view: &View<'_>) -> bool {
+        let network = view.network;
+        self.touched.clear();
+        self.pools.clear();
+        // `walk` goes as it did in the search, and `really_placed` by the true rule.
+        let (mut really_placed, mut walk, mut drawn_again) = (0, self.labels[0], Vec::new());
+        (walk.placed, walk.used) = (0, 0);
+        let edges = std::mem::take(&mut self.edges);
+        let on_the_way = edges.iter().flat_map(|&edge| network.edge(edge).pools());
+        for &pool in network.pools_at(request.source).iter().chain(on_the_way) {
+            let before = walk.placed;
+            walk = self.touch(walk, &[pool], view);
+            if self.touched.insert(pool.index()) {
+                really_placed = self.fit.after(really_placed, pool, view);
+                self.pools.extend(view.has_anything(pool).then_some(pool));
+            } else if walk.placed > before && !drawn_again.contains(&pool) {
+                drawn_again.push(pool);
+            }
+        }
+        self.edges = edges;
+        // Most edges are repeated only to get back to a pool, so they are remembered last.
+        if really_placed < self.fit.length() {
+            drawn_again
+                .into_iter()
+                .for_each(|pool| self.memory.remember_pool(pool, &mut self.fit, view));
+            return false;
+        }
+        self.followed.clear();
+        let mut is_route = true;
+        for edge in self.edges.iter().map(|&edge| view.use_of(edge)) {
+            if !self.followed.insert(edge.index()) {
+                self.memory.remember_edge(edge);
+                is_route = false;
+            }
+        }
+        is_route
+    }
+}

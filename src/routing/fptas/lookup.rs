@@ -1,0 +1,261 @@
+//! Reading the answer of FPTAS-SLP off the listed routes, without a search.
+//!
+//! An answer is a route that reaches level T within the limit on scaled cost. So if the list
+//! covers all that can be within the limit and has no such route, there is no answer.
+//!
+//! Otherwise take the best such route, by the order of step 3. A state keeps the best route that
+//! it is offered, and only routes are offered. So if no prefix of that route has a better *rival*,
+//! a route to the same node with the same level, then each prefix is kept in turn and the route is
+//! the answer. A better rival may itself have lost a state on its way, and only the search can tell.
+//!
+//! Rounding moves costs and gains only so far, so nearly all routes are ruled out unscaled.
+
+use super::Tau;
+use super::scaled::Scaled;
+use crate::model::{Edge, EdgeId, Marks, Network, NodeId, PoolId, Request, View};
+use crate::routing::frontier::Weights;
+use crate::routing::source_cache::{RouteId, Routes, Row};
+
+/// A route's clearance is sought up to this many times what its first request needs.
+const CLEARANCE_AHEAD: u64 = 3;
+
+/// What step 3 compares: (scaled cost, hops, last edge, previous level).
+type Rank = (u64, u32, Option<EdgeId>, u64);
+
+/// What the listed routes say about a request.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lookup {
+    /// The answer is [`Listed::route`].
+    Route,
+    NoRoute,
+    /// A route that is not listed may matter.
+    Beyond,
+    /// The best route has a better rival, so the answer depends on the course of the search.
+    Contested,
+}
+
+/// The buffers that last from one request to the next.
+pub(super) struct Listed {
+    pub(super) route: Vec<EdgeId>,
+    /// The edges of some route, last first.
+    backwards: Vec<EdgeId>,
+    edges: Marks,
+    pools: Marks,
+}
+
+impl Listed {
+    pub(super) fn new(network: &Network) -> Self {
+        Self {
+            route: Vec::new(),
+            backwards: Vec::new(),
+            edges: Marks::new(network.edges().len()),
+            pools: Marks::new(network.pools().len()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn look_up(
+        &mut self,
+        routes: Routes<'_>,
+        tau: &Tau,
+        request: &Request,
+        view: &View<'_>,
+        scaled: &Scaled<'_>,
+    ) -> Lookup {
+        let demand = request.min_resource.0 as u64;
+        // Rounding adds less than one level for each pool.
+        let doubt = tau.per_unit(demand.into()).saturating_mul(routes.most_pools());
+        Reader { buffers: self, routes, tau, request, view, scaled, demand, doubt }.answer()
+    }
+}
+
+struct Reader<'a> {
+    buffers: &'a mut Listed,
+    routes: Routes<'a>,
+    tau: &'a Tau,
+    request: &'a Request,
+    view: &'a View<'a>,
+    scaled: &'a Scaled<'a>,
+    demand: u64,
+    /// Routes whose supplies, up to the demand, differ by more than this have different levels.
+    doubt: u64,
+}
+
+impl<'a> Reader<'a> {
+    #[inline(always)]
+    fn answer(&mut self) -> Lookup {
+        let (routes, target) = (self.routes, self.request.target);
+        let (mut limit, mut best, mut is_tied) = (self.tau.cost_limit(), None::<Row<'_>>, false);
+        let mut reach = self.scaled.reach(limit);
+        let least_supply = self.demand.saturating_sub(self.doubt);
+        for row in routes.to(target) {
+            if row.cost > reach {
+                break;
+            }
+            let supply = routes.supply(row);
+            if supply < least_supply
+                || !routes.is_open(row.id, self.view)
+                || (supply < self.demand && self.trace(row.id).0 < self.tau.top())
+            {
+                continue;
+            }
+            let cost = self.retrace(row.id);
+            if cost > limit {
+                continue;
+            }
+            is_tied = best.is_some() && cost == limit;
+            if let Some(best) = best.filter(|_| is_tied) {
+                if !self.precedes(row.id, best.id) {
+                    continue;
+                }
+                self.retrace(row.id);
+            }
+            (best, limit, reach) = (Some(row), cost, self.scaled.reach(cost));
+            std::mem::swap(&mut self.buffers.route, &mut self.buffers.backwards);
+        }
+        if !routes.cover(target, reach) {
+            return Lookup::Beyond;
+        }
+        let Some(best) = best else { return Lookup::NoRoute };
+        self.buffers.route.reverse();
+        // A route that costs over this much more than a prefix has a greater scaled cost, since a
+        // prefix gains no more by rounding than the whole.
+        let margin = self.scaled.span(limit) - best.cost;
+        let ahead = margin.saturating_mul(CLEARANCE_AHEAD);
+        if !is_tied && margin < routes.clearance(best.id, || self.clearance(best, ahead)) {
+            return Lookup::Route;
+        }
+        self.check(best, margin)
+    }
+
+    /// Lists a route's edges in `backwards`, and returns its scaled cost.
+    #[inline(always)]
+    fn retrace(&mut self, id: RouteId) -> u64 {
+        let mut cost = 0;
+        self.buffers.backwards.clear();
+        for (_, edge) in self.routes.backwards(id) {
+            self.buffers.backwards.push(edge);
+            cost += self.scaled.cost(self.view.network.edge(edge));
+        }
+        cost
+    }
+
+    /// Each shorter prefix of a route, longest first: its number, its cost and the edge after it.
+    #[inline(always)]
+    fn prefixes(&self, route: Row<'_>) -> impl Iterator<Item = (RouteId, u64, &'a Edge)> + use<'a> {
+        let (network, steps) = (self.view.network, self.routes.backwards(route.id));
+        let steps = steps.take_while(|&(prefix, _)| prefix != 0);
+        steps.scan(route.cost, move |cost, (prefix, edge)| {
+            let edge = network.edge(edge);
+            *cost -= edge.cost;
+            Some((prefix, *cost, edge))
+        })
+    }
+
+    /// A better rival, followed by the rest of the route, would tie with the route or beat it,
+    /// unless the two share an edge or a pool. So a route without a tie need fear only rivals that
+    /// do, whatever is free. None costs less than its prefix plus this clearance, which is at most `most`.
+    #[inline(never)]
+    fn clearance(&mut self, route: Row<'_>, mut most: u64) -> u64 {
+        let (routes, network, prefixes) = (self.routes, self.view.network, self.prefixes(route));
+        let Listed { edges, pools, .. } = &mut *self.buffers;
+        edges.clear();
+        pools.clear();
+        for (prefix, cost, next) in prefixes {
+            edges.insert(next.id.index());
+            if let Some(reverse) = network.shares_bandwidth_with(next.id) {
+                edges.insert(reverse.index());
+            }
+            for pool in next.pools() {
+                pools.insert(pool.index());
+            }
+            if routes.is_alone(next.tail, cost.saturating_add(most)) {
+                continue;
+            }
+            let is_shared = |(_, edge): (_, EdgeId)| {
+                edges.contains(edge.index())
+                    || network.edge(edge).pools().iter().any(|pool| pools.contains(pool.index()))
+            };
+            let first = routes
+                .to(next.tail)
+                .take_while(|row| row.cost < cost.saturating_add(most))
+                .find(|row| row.id != prefix && routes.backwards(row.id).any(is_shared));
+            let least = first.map_or(u64::MAX, |row| row.cost).min(routes.horizon(next.tail));
+            most = most.min(least.saturating_sub(cost));
+            if most == 0 {
+                break;
+            }
+        }
+        most
+    }
+
+    /// Looks for a better rival of each shorter prefix, among those that cost at most `margin` more.
+    #[inline(never)]
+    fn check(&mut self, route: Row<'_>, margin: u64) -> Lookup {
+        for (prefix, cost, next) in self.prefixes(route) {
+            let reach = cost.saturating_add(margin).min(self.view.radius);
+            if self.routes.is_alone(next.tail, reach) {
+                continue;
+            }
+            if !self.routes.cover(next.tail, reach) {
+                return Lookup::Beyond;
+            }
+            if self.has_better_rival(prefix, next.tail, reach) {
+                return Lookup::Contested;
+            }
+        }
+        Lookup::Route
+    }
+
+    /// Among the routes to `node` that cost at most `reach`.
+    #[inline(always)]
+    fn has_better_rival(&mut self, id: RouteId, node: NodeId, reach: u64) -> bool {
+        let (routes, demand) = (self.routes, self.demand);
+        let supply = |row| routes.supply(row).min(demand);
+        let Some(own) = routes.to(node).find(|row| row.id == id).map(supply) else { return true };
+        routes.to(node).take_while(|row| row.cost <= reach).any(|row| {
+            (supply(row).abs_diff(own) <= self.doubt) & (row.id != id) && self.beats(row.id, id)
+        })
+    }
+
+    #[inline(never)]
+    fn beats(&mut self, rival: RouteId, id: RouteId) -> bool {
+        let ((rival_level, rival_rank), (level, rank)) = (self.trace(rival), self.trace(id));
+        rival_level == level && rival_rank < rank && self.routes.is_open(rival, self.view)
+    }
+
+    /// The order of step 3 for two routes to one state. If they rank alike they come from one
+    /// state, and their prefixes decide.
+    #[inline(never)]
+    fn precedes(&mut self, mut one: RouteId, mut other: RouteId) -> bool {
+        while one != other {
+            let order = self.trace(one).1.cmp(&self.trace(other).1);
+            if order.is_ne() {
+                return order.is_lt();
+            }
+            (one, other) = (self.routes.prefix(one), self.routes.prefix(other));
+        }
+        false
+    }
+
+    /// A route's level and rank, by steps 1 and 2.
+    #[inline(never)]
+    fn trace(&mut self, id: RouteId) -> (u64, Rank) {
+        self.retrace(id);
+        let (Listed { pools: touched, backwards, .. }, network) =
+            (&mut *self.buffers, self.view.network);
+        touched.clear();
+        let mut after = |level: u64, pools: &[PoolId]| {
+            let fresh = pools.iter().filter(|pool| touched.insert(pool.index()));
+            (level + fresh.map(|&pool| self.scaled.pool(pool)).sum::<u64>()).min(self.tau.top())
+        };
+        let first = if self.demand == 0 { self.tau.top() } else { 0 };
+        let mut level = after(first, network.pools_at(self.request.source));
+        let mut rank = Rank::default();
+        for edge in backwards.iter().rev().map(|&edge| network.edge(edge)) {
+            rank = (rank.0 + self.scaled.cost(edge), rank.1 + 1, Some(edge.id), level);
+            level = after(level, edge.pools());
+        }
+        (level, rank)
+    }
+}

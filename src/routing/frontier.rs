@@ -1,0 +1,246 @@
+//! The frontier bound: the least cost of reaching the target while gaining a given amount.
+//!
+//! It searches backwards from the target over walks that may repeat edges and count a pool again,
+//! so the bound depends on the node and the missing gain alone. It is consistent at every stage of
+//! growth, which lets a search pay for only as much of it as it needs.
+
+use super::bucket_queue::Queue;
+use super::{Budget, Distances};
+use crate::model::{Direction, Edge, Network, NodeId, Request, View};
+
+/// The units that a search counts in.
+pub(crate) trait Weights {
+    /// The cost of an edge that costs no more than the view's radius.
+    fn cost(&self, edge: &Edge) -> u64;
+    /// The most that following the edge can gain.
+    fn gain(&self, edge: &Edge) -> u64;
+    /// A consistent lower bound on the cost of covering a distance.
+    fn bound(&self, distance: u64) -> u64;
+    /// How much more than the radius a walk can truly cost, if it is within the limit in these units
+    /// and is one edge between two loop-free routes.
+    fn overrun(&self) -> u64 {
+        0
+    }
+}
+
+/// Gains are rounded up to this many grades, which caps the work and the memory at each node.
+pub(super) const GRADES: usize = 64;
+
+/// The grades of one search.
+#[derive(Clone, Copy)]
+pub(super) struct Grades {
+    /// The most gain that can be missing.
+    missing: u64,
+    /// 2⁶⁴ divided by the size of a grade.
+    per_grade: u64,
+}
+
+impl Grades {
+    #[inline]
+    pub(super) fn up_to(missing: u64) -> Self {
+        Self { missing, per_grade: (u64::MAX / missing.max(1)).saturating_mul(GRADES as u64 - 1) }
+    }
+
+    /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
+    /// sum of the grades.
+    #[inline]
+    pub(super) fn of(self, missing: u64) -> u32 {
+        ((u128::from(missing) * u128::from(self.per_grade) + u128::from(u64::MAX)) >> 64) as u32
+    }
+
+    /// A gain may be more than can be missing.
+    #[inline]
+    pub(super) fn of_gain(self, gain: u64) -> u32 {
+        self.of(gain.min(self.missing))
+    }
+}
+
+/// What is known of one node. A walk's total is its cost from here to the target, plus `approach`.
+struct Place {
+    node: NodeId,
+    /// A lower bound on the cost from the source.
+    approach: u64,
+    /// The least grade that no walk kept so far reaches.
+    next_grade: u32,
+    /// Its entering edges, as a range of `Frontier::steps`, once it has been expanded.
+    steps: Option<(u32, u32)>,
+    /// Bit g is set if a walk of exactly grade g was kept.
+    kept: u64,
+}
+
+/// An edge that enters a node, with its cost and gain worked out.
+#[derive(Clone, Copy, Default)]
+struct Step {
+    /// What following it backwards adds to the total.
+    detour: u64,
+    /// The place of its tail.
+    place: u32,
+    /// Its gain, in grades.
+    grades: u32,
+}
+
+pub(crate) struct Frontier {
+    from_source: Distances,
+    source: NodeId,
+    radius: u64,
+    /// By node. Place 0 stands for every node that is not reached, and keeps no walk.
+    place_of: Vec<u32>,
+    places: Vec<Place>,
+    /// By place and grade: the total of the walk kept.
+    totals: Vec<[u64; GRADES]>,
+    steps: Vec<Step>,
+    /// Walks to extend, by least total, then highest grade, then place.
+    open: Queue,
+    grades: Grades,
+    /// Every walk whose total is below this has been found.
+    horizon: u64,
+}
+
+impl Frontier {
+    pub(crate) fn new(network: &Network) -> Self {
+        Self {
+            from_source: Distances::new(network, Direction::Forward),
+            source: NodeId(0),
+            radius: 0,
+            place_of: vec![0; network.nodes().len()],
+            places: vec![Place {
+                node: NodeId(0),
+                approach: 0,
+                next_grade: 0,
+                steps: None,
+                kept: 0,
+            }],
+            totals: vec![[0; GRADES]],
+            steps: Vec::new(),
+            open: Queue::new(),
+            grades: Grades::up_to(0),
+            horizon: 0,
+        }
+    }
+
+    /// Begins anew, for a search that can miss at most `missing` gain and spend at most `limit`.
+    /// The target must be in reach.
+    pub(crate) fn start(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        weights: &impl Weights,
+        missing: u64,
+        limit: u64,
+    ) {
+        (self.source, self.radius) = (request.source, view.radius);
+        let distance =
+            self.from_source.within(view.network, self.source, view.radius)[request.target.index()];
+        for place in self.places.drain(1..) {
+            self.place_of[place.node.index()] = 0;
+        }
+        self.steps.clear();
+        self.grades = Grades::up_to(missing);
+        self.horizon = weights.bound(distance);
+        self.open.reset(self.horizon, limit);
+        let place = self.place(request.target, self.horizon);
+        self.push(self.horizon, 0, place);
+    }
+
+    #[inline]
+    fn push(&mut self, total: u64, grade: u32, place: u32) {
+        self.open.push(total, u64::from(!grade) << 32 | u64::from(place));
+    }
+
+    #[inline]
+    fn place(&mut self, node: NodeId, approach: u64) -> u32 {
+        if self.place_of[node.index()] == 0 {
+            self.place_of[node.index()] = self.places.len() as u32;
+            self.places.push(Place { node, approach, next_grade: 0, steps: None, kept: 0 });
+            if self.totals.len() < self.places.len() {
+                self.totals.push([0; GRADES]);
+            }
+        }
+        self.place_of[node.index()]
+    }
+
+    /// Adds the edges that enter a place to `steps`, and returns their range.
+    fn list_steps(&mut self, at: usize, view: &View<'_>, weights: &impl Weights) -> (u32, u32) {
+        let first = self.steps.len() as u32;
+        let Place { node, approach: own, .. } = self.places[at];
+        let left = view.radius.checked_sub(view.to_target[node.index()]);
+        let left = left.map_or(0, |left| (left + weights.overrun()).min(view.radius));
+        for edge in view.network.edges_into(node) {
+            let distance = self.from_source.row(self.source)[edge.tail.index()];
+            if distance.saturating_add(edge.cost) <= left && view.is_open(edge.id) {
+                let approach = weights.bound(distance);
+                let step = Step {
+                    detour: approach + weights.cost(edge) - own,
+                    place: self.place(edge.tail, approach),
+                    grades: self.grades.of_gain(weights.gain(edge)),
+                };
+                self.steps.push(step);
+            }
+        }
+        *self.places[at].steps.insert((first, self.steps.len() as u32))
+    }
+
+    /// Takes about `steps` more steps, or fewer if the horizon passes `limit`.
+    pub(crate) fn grow(
+        &mut self,
+        view: &View<'_>,
+        weights: &impl Weights,
+        limit: u64,
+        steps: u64,
+        budget: &mut Budget<'_>,
+    ) {
+        let (until, top) = (budget.spent().saturating_add(steps), self.grades.of_gain(u64::MAX));
+        while let Some((total, tie)) = self.open.pop_any() {
+            let (grade, at) = (!((tie >> 32) as u32), tie as u32 as usize);
+            let place = &mut self.places[at];
+            if grade < place.next_grade {
+                continue;
+            }
+            if total > limit || budget.spent() >= until || budget.is_spent() {
+                self.horizon = total;
+                return self.open.push(total, tie);
+            }
+            place.next_grade = grade + 1;
+            place.kept |= 1 << grade;
+            self.totals[at][grade as usize % GRADES] = total;
+            let (first, end) = match place.steps {
+                Some(range) => range,
+                None => self.list_steps(at, view, weights),
+            };
+            budget.spend((end - first) as usize);
+            // Gathering the useful steps without a branch beats mispredicting one for each.
+            for batch in self.steps[first as usize..end as usize].chunks(4) {
+                let (mut useful, mut count) = ([(0, 0); 4], 0);
+                for step in batch {
+                    let (total, grade) = (total + step.detour, (grade + step.grades).min(top));
+                    useful[count % 4] = (total, u64::from(!grade) << 32 | u64::from(step.place));
+                    count += usize::from(
+                        (total <= limit) & (grade >= self.places[step.place as usize].next_grade),
+                    );
+                }
+                useful[..count].iter().for_each(|&(total, tie)| self.open.push(total, tie));
+            }
+        }
+        self.horizon = limit + 1;
+    }
+
+    /// For routes that cost less than this, growing further will not tighten the bound.
+    #[inline]
+    pub(crate) fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
+    /// The least that it can cost to finish from `node` with `missing` still to gain.
+    #[inline(always)]
+    pub(crate) fn bound(&self, node: NodeId, missing: u64, weights: &impl Weights) -> u64 {
+        let at = self.place_of[node.index()] as usize;
+        let enough = self.places[at].kept & (u64::MAX << self.grades.of(missing));
+        let kept = self.totals[at][enough.trailing_zeros() as usize % GRADES];
+        let total = std::hint::select_unpredictable(enough == 0, self.horizon, kept);
+        let approach = match at {
+            0 => weights.bound(self.from_source.row(self.source)[node.index()].min(self.radius)),
+            _ => self.places[at].approach,
+        };
+        total.saturating_sub(approach)
+    }
+}

@@ -1,0 +1,49 @@
+//! Every search for a route. All keep their buffers from one request to the next.
+
+mod aggregate;
+mod answer;
+mod bucket_queue;
+mod budget;
+mod candidates;
+mod chain;
+mod cheapest_insertion;
+mod depth_first;
+mod distances;
+mod first_fit;
+#[cfg(test)]
+pub(crate) mod fixture;
+mod fptas;
+mod frontier;
+mod label_tree;
+mod least_price_path;
+mod legs;
+mod need;
+mod orienteering;
+mod pair_cache;
+mod pareto;
+mod pool_subsets;
+mod scarcity;
+mod solver;
+mod source_cache;
+mod transposition_table;
+mod waypoints;
+mod yen;
+
+pub use answer::Answer;
+pub use candidates::{CandidateSearch, Candidates};
+pub use waypoints::Waypoints;
+
+pub(crate) use aggregate::full_mesh;
+pub(crate) use budget::{Budget, DEPTH_FIRST_BUDGET};
+pub(crate) use depth_first::{DepthFirst, Found, Next};
+pub(crate) use distances::Distances;
+pub(crate) use first_fit::Room;
+pub(crate) use fptas::{Fptas, Rounding, Tau};
+pub(crate) use least_price_path::Bypass;
+pub(crate) use legs::{Goal, Leg, Legs};
+pub(crate) use need::Need;
+pub(crate) use pareto::Pareto;
+pub(crate) use pool_subsets::Shopping;
+pub(crate) use scarcity::{is_closed, scarcest_resource};
+pub(crate) use solver::{Bound, Exact, Feasibility, Oracle};
+pub(crate) use yen::Yen;

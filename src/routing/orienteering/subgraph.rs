@@ -1,0 +1,158 @@
+//! The nodes that a request's routes can pass, and the pools on the way that have anything free.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Edge, Marks, Network, NodeId, PoolId, Request, View};
+use crate::routing::Budget;
+
+/// Each pool has one bit of a set. The bits that are left over serve for edges.
+const MOST_POOLS: usize = 112;
+/// Pools times nodes, which keeps the detours within about 32 MiB.
+const MOST_PAIRS: usize = 1 << 20;
+
+/// An edge that touches listed pools.
+#[derive(Clone, Copy)]
+pub(super) struct Entrance {
+    pub(super) edge: Edge,
+    pub(super) pools: u128,
+}
+
+/// Nodes are numbered from 0 as places, and pools by the position of their bits, the richest first.
+pub(super) struct Reach {
+    /// By place: the node, and the least cost from the source.
+    pub(super) places: Vec<(NodeId, u64)>,
+    reached: Marks,
+    place_of: Vec<u32>,
+    /// By position: what the pool can give, and which it is. The source's pools are left out.
+    pub(super) pools: Vec<(u64, PoolId)>,
+    listed: Marks,
+    position_of: Vec<u8>,
+    pub(super) entrances: Vec<Entrance>,
+    settled: Marks,
+    open: BinaryHeap<Reverse<(u64, NodeId)>>,
+}
+
+impl Reach {
+    pub(super) fn new(network: &Network) -> Self {
+        let (nodes, pools) = (network.nodes().len(), network.pools().len());
+        Self {
+            places: Vec::new(),
+            reached: Marks::new(nodes),
+            place_of: vec![0; nodes],
+            pools: Vec::new(),
+            listed: Marks::new(pools),
+            position_of: vec![0; pools],
+            entrances: Vec::new(),
+            settled: Marks::new(nodes),
+            open: BinaryHeap::new(),
+        }
+    }
+
+    /// Lists what is in reach at a cost of at most `limit`, and returns whether it is little enough.
+    pub(super) fn survey(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        limit: u64,
+        budget: &mut Budget<'_>,
+    ) -> bool {
+        self.places.clear();
+        self.reached.clear();
+        self.pools.clear();
+        self.listed.clear();
+        self.entrances.clear();
+        self.open.clear();
+        self.open.push(Reverse((0, request.source)));
+        while let Some(Reverse((approach, node))) = self.open.pop() {
+            if !self.reached.insert(node.index()) {
+                continue;
+            }
+            self.place_of[node.index()] = self.places.len() as u32;
+            self.places.push((node, approach));
+            let edges = view.network.edges_from(node);
+            for edge in edges.iter().filter(|edge| view.is_open(edge.id)) {
+                let cost = approach + edge.cost;
+                if cost.saturating_add(view.to_target[edge.head.index()]) <= limit {
+                    self.open.push(Reverse((cost, edge.head)));
+                    self.list_pools(edge, request, view);
+                }
+            }
+            if !budget.spend(edges.len())
+                || self.pools.len() > MOST_POOLS
+                || self.pools.len() * self.places.len() > MOST_PAIRS
+            {
+                return false;
+            }
+        }
+        self.number_pools();
+        true
+    }
+
+    fn list_pools(&mut self, edge: &Edge, request: &Request, view: &View<'_>) {
+        let mut is_entrance = false;
+        for &pool in edge.pools() {
+            let amount = view.usable(pool, request.min_resource.0 as u64);
+            if amount > 0 && !view.network.pools_at(request.source).contains(&pool) {
+                is_entrance = true;
+                self.pools.extend(self.listed.insert(pool.index()).then_some((amount, pool)));
+            }
+        }
+        self.entrances.extend(is_entrance.then_some(Entrance { edge: *edge, pools: 0 }));
+    }
+
+    fn number_pools(&mut self) {
+        self.pools.sort_unstable_by_key(|&pool| Reverse(pool));
+        for (position, (_, pool)) in self.pools.iter().enumerate() {
+            self.position_of[pool.index()] = position as u8;
+        }
+        for at in 0..self.entrances.len() {
+            let offers = self.offers(&self.entrances[at].edge);
+            self.entrances[at].pools = offers.map(|(bit, _)| bit).sum();
+        }
+    }
+
+    /// The bit and the amount of each listed pool that an edge touches.
+    #[inline]
+    pub(super) fn offers(&self, edge: &Edge) -> impl Iterator<Item = (u128, u64)> {
+        edge.pools().iter().filter(|pool| self.listed.contains(pool.index())).map(|pool| {
+            let position = self.position_of[pool.index()];
+            (1 << position, self.pools[usize::from(position)].0)
+        })
+    }
+
+    /// The place of a node in reach.
+    #[inline]
+    pub(super) fn place(&self, node: NodeId) -> usize {
+        self.place_of[node.index()] as usize
+    }
+
+    /// Dijkstra's algorithm backwards from some nodes in reach, each with a cost to start from. It
+    /// shows `visit` each place and its cost, unless getting there as well would pass the limit.
+    pub(super) fn spread_back(
+        &mut self,
+        starts: &[(u64, NodeId)],
+        view: &View<'_>,
+        limit: u64,
+        budget: &mut Budget<'_>,
+        mut visit: impl FnMut(usize, u64),
+    ) {
+        self.settled.clear();
+        self.open.extend(starts.iter().copied().map(Reverse));
+        while let Some(Reverse((cost, node))) = self.open.pop() {
+            let place = self.place(node);
+            if self.places[place].1 + cost > limit || !self.settled.insert(node.index()) {
+                continue;
+            }
+            visit(place, cost);
+            let edges = view.network.edges_into(node);
+            budget.spend(edges.len());
+            for edge in edges.iter().filter(|edge| view.is_open(edge.id)) {
+                let tail = edge.tail.index();
+                if self.reached.contains(tail) && !self.settled.contains(tail) {
+                    self.open.push(Reverse((cost + edge.cost, edge.tail)));
+                }
+            }
+        }
+    }
+}

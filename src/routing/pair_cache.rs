@@ -1,0 +1,306 @@
+//! The cheapest routes of each pair of nodes, listed once, since they do not depend on what is free.
+//!
+//! It serves requests that may be split and that no edge is closed to. Whether a route is feasible
+//! then depends on its set of pools alone, so only the cheapest route of each set is listed.
+
+use rustc_hash::FxHashMap;
+
+use super::bucket_queue::Queue;
+use super::label_tree::Trails;
+use super::transposition_table::mix;
+use crate::model::{EdgeId, Network, NodeId, PoolId, Request, View};
+
+/// Larger networks seldom meet the same pair twice.
+const MOST_NODES: usize = 256;
+const MOST_BYTES: usize = 16 << 20;
+const MOST_ROUTES: u32 = 64;
+/// Listing stops after extending this many partial routes.
+const MOST_EXPANSIONS: usize = 500;
+
+/// A listed route. Its pools and edges end at these places, and begin where the last one's end.
+#[derive(Clone, Copy)]
+struct Entry {
+    cost: u64,
+    pools_end: u16,
+    edges_end: u16,
+    /// Whether another route has the same pools and the same cost.
+    has_twin: bool,
+}
+
+/// The routes of one pair, cheapest first.
+#[derive(Clone, Copy)]
+pub(crate) struct Page<'a> {
+    /// Every set of pools that a route can touch for less than this is listed.
+    horizon: u64,
+    entries: &'a [Entry],
+    pools: &'a [u16],
+    edges: &'a [u16],
+}
+
+/// Where a page lies in the [`Pages`].
+#[derive(Clone, Copy)]
+struct Bookmark {
+    horizon: u64,
+    first_entry: u32,
+    entries: u32,
+    first_pool: u32,
+    first_edge: u32,
+}
+
+/// Every page, one after another.
+#[derive(Default)]
+struct Pages {
+    entries: Vec<Entry>,
+    pools: Vec<u16>,
+    edges: Vec<u16>,
+}
+
+/// What a page says about the cheapest feasible route.
+pub(crate) enum Reading {
+    /// The route at this position is feasible, and every other that is costs more.
+    Cheapest(usize),
+    NoRoute,
+    /// There is a tie, or the answer lies beyond the page.
+    Unsettled,
+}
+
+impl Page<'_> {
+    /// The positions of the feasible routes, cheapest first.
+    #[inline]
+    pub(crate) fn feasible(
+        &self,
+        request: &Request,
+        view: &View<'_>,
+    ) -> impl Iterator<Item = usize> {
+        let (bound, mut start) = (request.max_cost.0 as u64, 0);
+        let within = self.entries.iter().take_while(move |entry| entry.cost <= bound).enumerate();
+        within.filter_map(move |(at, entry)| {
+            let pools = &self.pools
+                [std::mem::replace(&mut start, entry.pools_end.into())..entry.pools_end.into()];
+            let mut free = 0;
+            for &pool in pools {
+                free += view.free[usize::from(pool)].0;
+            }
+            (free >= request.min_resource.0).then_some(at)
+        })
+    }
+
+    #[inline]
+    pub(crate) fn read(&self, request: &Request, view: &View<'_>) -> Reading {
+        let Some(at) = self.feasible(request, view).next() else {
+            return if request.max_cost.0 < self.horizon.into() {
+                Reading::NoRoute
+            } else {
+                Reading::Unsettled
+            };
+        };
+        let Entry { cost, has_twin, .. } = self.entries[at];
+        let is_tied =
+            has_twin || self.entries.get(at + 1).map_or(self.horizon, |next| next.cost) == cost;
+        if is_tied { Reading::Unsettled } else { Reading::Cheapest(at) }
+    }
+
+    #[inline]
+    pub(crate) fn copy_edges(&self, at: usize, edges: &mut Vec<EdgeId>) {
+        let start = at.checked_sub(1).map_or(0, |before| self.entries[before].edges_end);
+        edges.clear();
+        edges.extend(
+            self.edges[start.into()..self.entries[at].edges_end.into()]
+                .iter()
+                .map(|&edge| EdgeId(edge.into())),
+        );
+    }
+
+    /// They are in touch order.
+    #[inline]
+    pub(crate) fn copy_pools(&self, at: usize, pools: &mut Vec<PoolId>) {
+        let start = at.checked_sub(1).map_or(0, |before| self.entries[before].pools_end);
+        pools.clear();
+        pools.extend(
+            self.pools[start.into()..self.entries[at].pools_end.into()]
+                .iter()
+                .map(|&pool| PoolId(pool.into())),
+        );
+    }
+}
+
+impl Pages {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..]) + 2 * (self.pools.len() + self.edges.len())
+    }
+
+    fn begin(&self, horizon: u64) -> Bookmark {
+        let [first_entry, first_pool, first_edge] =
+            [self.entries.len(), self.pools.len(), self.edges.len()].map(|len| len as u32);
+        Bookmark { horizon, first_entry, entries: 0, first_pool, first_edge }
+    }
+
+    /// How many pools and edges the last page has.
+    fn lengths(&self, last: &Bookmark) -> [usize; 2] {
+        [self.pools.len() - last.first_pool as usize, self.edges.len() - last.first_edge as usize]
+    }
+
+    #[inline]
+    fn open(&self, mark: &Bookmark) -> Page<'_> {
+        Page {
+            horizon: mark.horizon,
+            entries: &self.entries[mark.first_entry as usize..][..mark.entries as usize],
+            pools: &self.pools[mark.first_pool as usize..],
+            edges: &self.edges[mark.first_edge as usize..],
+        }
+    }
+
+    /// Lists a route on the last page, unless an earlier one has its pools. `sets` has the position of each set's hash.
+    fn add(
+        &mut self,
+        last: &mut Bookmark,
+        cost: u64,
+        route: &[EdgeId],
+        source: NodeId,
+        network: &Network,
+        sets: &mut FxHashMap<u64, usize>,
+    ) {
+        let start = self.pools.len();
+        for pool in network
+            .pools_at(source)
+            .iter()
+            .chain(route.iter().flat_map(|&edge| network.edge(edge).pools()))
+        {
+            if !self.pools[start..].contains(&(pool.0 as u16)) {
+                self.pools.push(pool.0 as u16);
+            }
+        }
+        let set = self.pools[start..]
+            .iter()
+            .fold(0u64, |sum, &pool| sum.wrapping_add(mix(u64::from(pool) + 1)));
+        let at = *sets.entry(set).or_insert(self.entries.len());
+        if let Some(earlier) = self.entries.get_mut(at) {
+            earlier.has_twin |= earlier.cost == cost;
+            return self.pools.truncate(start);
+        }
+        self.edges.extend(route.iter().map(|edge| edge.0 as u16));
+        let [pools_end, edges_end] = self.lengths(last).map(|length| length as u16);
+        last.entries += 1;
+        self.entries.push(Entry { cost, pools_end, edges_end, has_twin: false });
+    }
+}
+
+/// A pair's page, or the steps that its searches have taken without one.
+#[derive(Clone)]
+enum Slot {
+    Spent(u64),
+    Listed(Bookmark),
+}
+
+pub(crate) struct Book {
+    /// By source and target. It is empty if the network is too large.
+    slots: Vec<Slot>,
+    pages: Pages,
+    trails: Trails,
+    queue: Queue,
+    sets: FxHashMap<u64, usize>,
+}
+
+impl Book {
+    pub(crate) fn new(network: &Network) -> Self {
+        let nodes = network.nodes().len();
+        let is_small = nodes <= MOST_NODES && network.m() <= u16::MAX.into();
+        Self {
+            slots: vec![Slot::Spent(0); if is_small { nodes * nodes } else { 0 }],
+            pages: Pages::default(),
+            trails: Trails::default(),
+            queue: Queue::new(),
+            sets: FxHashMap::default(),
+        }
+    }
+
+    /// Whether a page for every pair is sure to be kept.
+    pub(crate) fn is_roomy(&self) -> bool {
+        self.slots.len() <= 80 * 80
+    }
+
+    #[inline]
+    fn slot(&self, request: &Request, view: &View<'_>) -> Option<usize> {
+        let applies = !self.slots.is_empty()
+            && !view.whole
+            && !view.limits_bandwidth()
+            && !request.is_delayed_too_long()
+            && u128::from(view.to_target[request.source.index()]) <= request.max_cost.0;
+        applies
+            .then(|| request.source.index() * view.network.nodes().len() + request.target.index())
+    }
+
+    /// The request's page. It is listed once the pair's searches have taken `patience` steps.
+    #[inline]
+    pub(crate) fn page(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        patience: u64,
+    ) -> Option<Page<'_>> {
+        let at = self.slot(request, view)?;
+        if matches!(self.slots[at], Slot::Spent(steps) if steps >= patience)
+            && (self.pages.bytes() < MOST_BYTES || self.is_roomy())
+        {
+            self.slots[at] = Slot::Listed(self.list(request.source, request.target, view));
+        }
+        if let Slot::Listed(mark) = &self.slots[at] { Some(self.pages.open(mark)) } else { None }
+    }
+
+    /// Notes the steps of a search that a page might have spared.
+    #[inline]
+    pub(crate) fn charge(&mut self, request: &Request, view: &View<'_>, steps: u64) {
+        if let Some(Slot::Spent(spent)) = self.slot(request, view).map(|at| &mut self.slots[at]) {
+            *spent += steps;
+        }
+    }
+
+    /// Writes a page by A* over partial routes. A label's level counts its pools. On a network this
+    /// small the view has every distance, so the page does not depend on the request.
+    #[cold]
+    fn list(&mut self, source: NodeId, target: NodeId, view: &View<'_>) -> Bookmark {
+        let Self { trails, queue, sets, pages, .. } = self;
+        let (network, distance) = (view.network, view.to_target[source.index()]);
+        let dearest = network.edges().iter().map(|edge| edge.cost).max().unwrap_or(0);
+        let limit =
+            distance.saturating_mul(2).saturating_add(dearest.saturating_mul(4)).min(u64::MAX / 4);
+        let mut page = pages.begin(limit + 1);
+        sets.clear();
+        trails.clear();
+        trails.start(source, 0);
+        queue.reset(distance, limit);
+        queue.push(distance, 0);
+        let mut expansions = 0;
+        while let Some((estimate, id)) = queue.pop() {
+            let is_long = pages.lengths(&page).iter().any(|&length| length > 1 << 15);
+            if page.entries == MOST_ROUTES || expansions == MOST_EXPANSIONS || is_long {
+                return Bookmark { horizon: estimate, ..page };
+            }
+            let (id, label) = (id as u32, trails[id as u32]);
+            expansions += 1;
+            trails.close(id, network);
+            if label.node == target {
+                pages.add(&mut page, label.cost, trails.route(id), source, network, sets);
+            }
+            for edge in network.edges_from(label.node) {
+                let cost = label.cost + edge.cost;
+                let estimate = cost.saturating_add(view.to_target[edge.head.index()]);
+                if estimate > limit || trails.has_used(id, edge.id, network) {
+                    continue;
+                }
+                let fresh =
+                    edge.pools().iter().filter(|&&pool| !trails.has_touched(id, pool, network));
+                let level = label.level + fresh.count() as u64;
+                let earlier =
+                    std::iter::successors(Some(id), |&id| (id > 0).then(|| trails[id].parent));
+                let mut since_last_pool =
+                    earlier.map(|id| trails[id]).take_while(|label| label.level == level);
+                // A loop that touches nothing new is never worth its cost.
+                if !since_last_pool.any(|label| label.node == edge.head) {
+                    queue.push(estimate, trails.push(trails.extend(id, edge, cost, level)).into());
+                }
+            }
+        }
+        page
+    }
+}

@@ -1,0 +1,156 @@
+//! The search for a demand that may be split, where bandwidth does not matter.
+//!
+//! Its price then depends on a few pools alone, so this is a branch and bound over sets of pools,
+//! cheapest first, rather than over edges. A set is kept if a [`Tour`] can call at all of it.
+
+use super::cheapest_insertion::{Call, MOST_NODES, Tour};
+use crate::model::{EdgeId, Network, PoolId, Request, View};
+
+/// The most pools that are tried for a request, and for each question of what more room would gain.
+const STEPS: u64 = 1000;
+const STEPS_FOR_A_GAIN: u64 = 12;
+
+#[derive(Clone, Copy)]
+struct Offer {
+    price: f64,
+    /// What the pool has free, up to the demand.
+    usable: u64,
+    /// The same for this pool and all dearer ones together.
+    usable_from_here: u64,
+    /// Its position among the calls.
+    call: usize,
+}
+
+/// One run of the branch and bound.
+struct Round<'a> {
+    /// Only a set that costs less is of interest.
+    least: f64,
+    steps_left: u64,
+    /// The call at a pool that is drawn on already.
+    made: Option<usize>,
+    /// If it is given, a set counts only if its tour is a route, and that route is kept.
+    network: Option<&'a Network>,
+}
+
+pub(crate) struct Shopping {
+    tour: Tour,
+    calls: Vec<Call>,
+    /// The pools in reach that have anything free, cheapest first.
+    offers: Vec<Offer>,
+    route: Vec<EdgeId>,
+    trial: Vec<EdgeId>,
+}
+
+impl Shopping {
+    pub(crate) fn new(network: &Network) -> Self {
+        let (tour, [route, trial]) = (Tour::new(network), Default::default());
+        Self { tour, calls: Vec::new(), offers: Vec::new(), route, trial }
+    }
+
+    pub(crate) fn serves(request: &Request, view: &View<'_>) -> bool {
+        view.network.nodes().len() <= MOST_NODES
+            && !view.whole
+            && !view.limits_bandwidth()
+            && request.min_resource.0 > 0
+    }
+
+    /// Takes in a request. Returns false if all the pools in its reach have too little together.
+    pub(crate) fn start(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        mut price_of: impl FnMut(PoolId) -> f64,
+    ) -> bool {
+        let demand = request.min_resource.0 as u64;
+        self.tour.start(request, &mut self.calls);
+        self.offers.clear();
+        for (call, &Call { pool, .. }) in self.calls.iter().enumerate() {
+            if let usable @ 1.. = view.usable(pool, demand) {
+                let price = price_of(pool);
+                self.offers.push(Offer { price, usable, usable_from_here: 0, call });
+            }
+        }
+        // Prices are never negative, so their bits are in the same order as they are.
+        self.offers.sort_by_key(|offer| offer.price.to_bits());
+        let mut total = 0u64;
+        for offer in self.offers.iter_mut().rev() {
+            total = total.saturating_add(offer.usable);
+            offer.usable_from_here = total;
+        }
+        total >= demand
+    }
+
+    /// The cheapest feasible route that it meets. It may miss the cheapest, or all.
+    pub(crate) fn cheapest(
+        &mut self,
+        request: &Request,
+        network: &Network,
+        budget: u64,
+    ) -> Option<&[EdgeId]> {
+        let (steps_left, network) = (STEPS.min(budget), Some(network));
+        let mut round = Round { least: f64::INFINITY, steps_left, made: None, network };
+        self.extend(0, request.min_resource.0 as u64, 0.0, &mut round);
+        round.least.is_finite().then_some(&self.route)
+    }
+
+    /// The pools in the request's reach.
+    #[inline]
+    pub(crate) fn pools(&self) -> &[Call] {
+        &self.calls
+    }
+
+    /// The least price below `ceiling` that a short search finds, if the pool at `position` is
+    /// drawn on for `paid` and the others must give what is still `missing`.
+    #[inline]
+    pub(crate) fn cheapest_with(
+        &mut self,
+        position: usize,
+        paid: f64,
+        missing: u64,
+        ceiling: f64,
+    ) -> Option<f64> {
+        let lowest = self.offers.first().map_or(0.0, |offer| offer.price);
+        if paid + lowest * missing as f64 >= ceiling {
+            return None;
+        }
+        if missing == 0 {
+            return Some(paid);
+        }
+        let (steps_left, made) = (STEPS_FOR_A_GAIN, Some(position));
+        let mut round = Round { least: ceiling, steps_left, made, network: None };
+        let insertion = self.tour.insert(&self.calls[position])?;
+        self.extend(0, missing, paid, &mut round);
+        self.tour.remove(insertion);
+        (round.least < ceiling).then_some(round.least)
+    }
+
+    /// Tries each offer from `first` on as the next to be drained.
+    fn extend(&mut self, first: usize, missing: u64, paid: f64, round: &mut Round<'_>) {
+        for at in first..self.offers.len() {
+            let Offer { price, usable, usable_from_here, call } = self.offers[at];
+            let at_best = paid + price * missing as f64;
+            if at_best >= round.least || usable_from_here < missing || round.steps_left == 0 {
+                return;
+            }
+            round.steps_left -= 1;
+            if round.made != Some(call)
+                && let Some(insertion) = self.tour.insert(&self.calls[call])
+            {
+                if usable < missing {
+                    self.extend(at + 1, missing - usable, paid + price * usable as f64, round);
+                } else if round.network.is_none_or(|network| self.keep_route(network)) {
+                    round.least = at_best;
+                }
+                self.tour.remove(insertion);
+            }
+        }
+    }
+
+    fn keep_route(&mut self, network: &Network) -> bool {
+        let is_route = self.tour.trace(network, &mut self.trial);
+        if is_route {
+            std::mem::swap(&mut self.route, &mut self.trial);
+        }
+        is_route
+    }
+}

@@ -1,0 +1,207 @@
+//! Listing one source's routes, in order of their detour: what they cost beyond the shortest route
+//! to the same node. A detour never falls as a route goes on.
+
+use super::{Link, POOL_BITS, POOLS_PER_WORD, Page, ROUTE_BITS, RouteId, Tree, UNKNOWN};
+use crate::model::{Direction, Edge, EdgeId, Network, NodeId, PoolId};
+use crate::routing::Distances;
+use crate::routing::bucket_queue::Queue;
+use crate::routing::label_tree::Trails;
+
+const MOST_WORDS: usize = 5;
+const MOST_COST: u64 = u64::MAX >> ROUTE_BITS;
+/// Stands for the route in a queue entry that says: routes over this edge are missing from here on.
+const UNLISTED: u32 = u32::MAX;
+
+/// A route's pools, packed.
+#[derive(Clone, Copy, Default)]
+struct Pools {
+    words: [u64; MOST_WORDS],
+    count: usize,
+}
+
+impl Pools {
+    /// None if they are too many.
+    #[inline(always)]
+    fn with(mut self, pools: impl Iterator<Item = PoolId>) -> Option<Self> {
+        for pool in pools {
+            *self.words.get_mut(self.count / POOLS_PER_WORD)? |=
+                u64::from(pool.0 + 1) << (self.count % POOLS_PER_WORD * POOL_BITS);
+            self.count += 1;
+        }
+        Some(self)
+    }
+}
+
+/// What is listed of the routes to one node.
+#[derive(Clone, Copy)]
+struct Tally {
+    routes: usize,
+    /// The words in each of its rows.
+    width: usize,
+    /// The least detour of a route that may be missing, once there is one.
+    closed_at: Option<u64>,
+}
+
+pub(super) struct Survey {
+    distances: Distances,
+    /// A label's number is its route's, and its level counts its pools.
+    trails: Trails,
+    pools: Vec<Pools>,
+    tallies: Vec<Tally>,
+    /// Routes by detour, each as a label and one more edge.
+    queue: Queue,
+    /// Those with the detour at hand, which need no order.
+    due: Vec<(u64, u64)>,
+    /// The greatest detour that is listed.
+    limit: u64,
+    /// What the tree will take.
+    bytes: usize,
+}
+
+impl Survey {
+    pub(super) fn new(network: &Network) -> Self {
+        Self {
+            distances: Distances::new(network, Direction::Forward),
+            trails: Trails::default(),
+            pools: Vec::new(),
+            tallies: Vec::new(),
+            queue: Queue::new(),
+            due: Vec::new(),
+            limit: 0,
+            bytes: 0,
+        }
+    }
+
+    /// Rewrites `tree` with up to `depth` routes to each node, in about `most_bytes` at most.
+    #[cold]
+    pub(super) fn list(
+        &mut self,
+        tree: &mut Tree,
+        source: NodeId,
+        depth: usize,
+        most_bytes: usize,
+        network: &Network,
+    ) {
+        self.start(source, network);
+        let (mut is_cut, mut is_full) = (false, false);
+        while let Some((detour, entry)) = self.due.pop().or_else(|| self.queue.pop()) {
+            let (id, edge) = ((entry >> 32) as u32, network.edge(EdgeId(entry as u32)));
+            let tally = self.tallies[edge.head.index()];
+            if tally.closed_at.is_some() {
+                continue;
+            }
+            is_full = self.bytes >= most_bytes || self.trails.len() == 1 << ROUTE_BITS;
+            if is_full {
+                self.limit = detour;
+                break;
+            }
+            is_cut |= tally.routes == depth;
+            if id == UNLISTED || tally.routes == depth || !self.add(id, edge, detour, network) {
+                self.tallies[edge.head.index()].closed_at = Some(detour);
+                self.offer_onward(UNLISTED, edge.head, detour, network);
+            }
+        }
+        (tree.depth, tree.is_final, tree.spent) = (depth, is_full || !is_cut, 0);
+        self.write(tree, source);
+    }
+
+    fn start(&mut self, source: NodeId, network: &Network) {
+        let distances = self.distances.within(network, source, u64::MAX);
+        let farthest = distances.iter().filter(|&&distance| distance < MOST_COST).max();
+        self.limit = 2 * farthest.unwrap_or(&0) + 1;
+        self.queue.reset(0, self.limit);
+        self.due.clear();
+        self.tallies.clear();
+        self.tallies.resize(distances.len(), Tally { routes: 0, width: 1, closed_at: None });
+        self.bytes = distances.len() * size_of::<Page>();
+        self.trails.clear();
+        self.pools.clear();
+        let pools = Pools::default().with(network.pools_at(source).iter().copied());
+        let pools = pools.unwrap_or_default();
+        self.trails.start(source, pools.count as u64);
+        self.keep(0, pools, 0, network);
+    }
+
+    /// Lists route `id` followed by `edge`. Returns false if a row cannot hold that.
+    #[inline(always)]
+    fn add(&mut self, id: u32, edge: &Edge, detour: u64, network: &Network) -> bool {
+        let trails = &mut self.trails;
+        let fresh = edge.pools().iter().filter(|&&pool| !trails.has_touched(id, pool, network));
+        let cost = trails[id].cost + edge.cost;
+        let Some(pools) =
+            self.pools[id as usize].with(fresh.copied()).filter(|_| cost <= MOST_COST)
+        else {
+            return false;
+        };
+        let level = pools.count as u64;
+        let earlier = std::iter::successors(Some(id), |&id| (id > 0).then(|| trails[id].parent));
+        let mut since_last_pool =
+            earlier.map(|id| &trails[id]).take_while(|label| label.level == level);
+        if !since_last_pool.any(|label| label.node == edge.head) {
+            let id = trails.push(trails.extend(id, edge, cost, level));
+            self.keep(id, pools, detour, network);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, id: u32, pools: Pools, detour: u64, network: &Network) {
+        let node = self.trails[id].node;
+        let tally = &mut self.tallies[node.index()];
+        let words_before = tally.routes * tally.width;
+        tally.routes += 1;
+        tally.width = tally.width.max(1 + pools.count.div_ceil(POOLS_PER_WORD));
+        self.bytes += 8 * (tally.routes * tally.width - words_before) + size_of::<Link>();
+        self.pools.push(pools);
+        self.trails.close(id, network);
+        self.offer_onward(id, node, detour, network);
+    }
+
+    #[inline(always)]
+    fn offer_onward(&mut self, id: u32, node: NodeId, so_far: u64, network: &Network) {
+        let distances = self.distances.row(self.trails[0].node);
+        let cost = distances[node.index()].saturating_add(so_far);
+        for edge in network.edges_from(node) {
+            let detour =
+                cost.saturating_add(edge.cost).saturating_sub(distances[edge.head.index()]);
+            if detour < self.limit
+                && cost <= MOST_COST
+                && self.tallies[edge.head.index()].closed_at.is_none()
+                && (id == UNLISTED || !self.trails.has_used(id, edge.id, network))
+            {
+                let entry = u64::from(id) << 32 | u64::from(edge.id.0);
+                match detour == so_far {
+                    true => self.due.push((detour, entry)),
+                    false => self.queue.push(detour, entry),
+                }
+            }
+        }
+    }
+
+    fn write(&self, tree: &mut Tree, source: NodeId) {
+        let mut start = 0;
+        tree.pages.clear();
+        for (tally, distance) in self.tallies.iter().zip(self.distances.row(source)) {
+            let horizon = distance.saturating_add(tally.closed_at.unwrap_or(self.limit));
+            let (horizon, width) = (horizon.min(MOST_COST), tally.width as u32);
+            tree.pages.push(Page { horizon, second_cost: horizon, start, end: start, width });
+            start += tally.routes as u32 * width;
+        }
+        tree.rows = vec![0; start as usize];
+        tree.links = Vec::with_capacity(self.pools.len());
+        for (id, pools) in (0..).zip(&self.pools) {
+            let label = &self.trails[id];
+            let page = &mut tree.pages[label.node.index()];
+            if page.end > page.start {
+                page.second_cost = page.second_cost.min(label.cost);
+            }
+            let row = &mut tree.rows[page.end as usize..][..page.width as usize];
+            row[0] = label.cost << ROUTE_BITS | u64::from(id);
+            row[1..].iter_mut().zip(pools.words).for_each(|(word, pools)| *word = pools);
+            page.end += page.width;
+            let (rest, edge) = (label.parent as RouteId, label.edge.0 as u16);
+            tree.links.push(Link { rest, edge, clearance: UNKNOWN.into() });
+            tree.most_pools = tree.most_pools.max(pools.count as u64);
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! The use of every pool and edge over time.
+
+use crate::model::{Network, PoolId};
+
+/// Amounts in use, multiplied by how long they were.
+#[derive(Clone)]
+pub(crate) struct Usage {
+    pub(crate) pools: Vec<f64>,
+    /// The resources after the first, pool by pool.
+    pub(crate) further: Vec<f64>,
+    pub(crate) bandwidth: f64,
+    /// The same by edge; empty if no link has a limit.
+    pub(crate) edges: Vec<f64>,
+}
+
+impl Usage {
+    pub(crate) fn of(&self, pool: PoolId, resource: usize, network: &Network) -> f64 {
+        resource.checked_sub(1).map_or(self.pools[pool.index()], |further| {
+            self.further[network.further_range(pool)][further]
+        })
+    }
+}
