@@ -118,7 +118,7 @@ fn describe(
             (optional(resource.mean_demand, number), percent(resource.offered_utilisation));
         vec![resource.name.into(), number(resource.capacity), demand, share]
     }));
-    if scenario.network.further_count() > 0 {
+    if scenario.network.other_count() > 0 {
         text += &format!("\n{}", table.render());
     }
     text

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::experiment::{
-    CustomPolicy, Plan, Results, RunId, Shard, Storage, Store, Survey, execute, is_foreign,
+    CustomPolicy, Inventory, Plan, Results, RunId, Shard, Storage, Store, execute, is_foreign,
     replace_file,
 };
 use crate::interrupt::Interrupt;
@@ -43,7 +43,7 @@ pub(crate) enum Event<'a> {
     /// A run was found in the folder, or has just been done.
     Run(RunId, &'a Snapshot),
     /// The folder has been looked through, and the missing runs are about to start.
-    Surveyed(&'a Survey),
+    Listed(&'a Inventory),
 }
 
 impl Comparison {
@@ -145,25 +145,27 @@ impl Comparison {
         storage: &Storage,
         tell: &(dyn Fn(Event<'_>) + Sync),
     ) -> Result<Compared> {
-        let mut survey = storage
-            .survey(plan, self.shard.unwrap_or(Shard::ALL), |id, run| tell(Event::Run(id, run)))?;
-        tell(Event::Surveyed(&survey));
+        let mut inventory =
+            storage.inventory(plan, self.shard.unwrap_or(Shard::ALL), |id, run| {
+                tell(Event::Run(id, run))
+            })?;
+        tell(Event::Listed(&inventory));
         // A replication of everything first: the estimate of the time left is then sound, and so is
         // what an interrupt shows.
-        survey.missing.sort_by_key(|id| id.replication);
+        inventory.missing.sort_by_key(|id| id.replication);
         let jobs =
             self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         let done = AtomicUsize::new(0);
         let of_new_runs = execute(
             plan,
             storage,
-            &survey.missing,
+            &inventory.missing,
             jobs,
             &self.interrupt,
             &*self.claim,
             &|id, run| {
                 tell(Event::Run(id, run));
-                (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, survey.missing.len());
+                (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, inventory.missing.len());
             },
         )?;
 
@@ -173,7 +175,7 @@ impl Comparison {
             .map_or_else(|| plan.warnings.iter().chain(&of_new_runs).collect(), Results::warnings);
         let mut warnings: IndexSet<String> = warnings.into_iter().cloned().collect();
         let done = done.into_inner();
-        let complete = results.as_ref().filter(|_| done == survey.missing.len());
+        let complete = results.as_ref().filter(|_| done == inventory.missing.len());
         let files = complete.map_or(Ok(Vec::new()), render_files)?;
         if let Some(folder) = &self.folder {
             for (name, contents) in &files {
@@ -192,21 +194,32 @@ impl Comparison {
             "scenario": plan.name,
             "out": self.folder.as_ref().map(|folder| folder.display().to_string()),
             "complete": complete.is_some(),
-            "runs": {"total": survey.reused + survey.missing.len(), "reused": survey.reused, "done": done},
+            "runs": {"total": inventory.reused + inventory.missing.len(), "reused": inventory.reused, "done": done},
             "results": results.as_ref().map(comparison::json),
             "warnings": warnings,
         });
         Ok(Compared {
             json,
-            text: self.describe(results.as_ref(), &survey, done),
+            text: self.describe(results.as_ref(), &inventory, done),
             timeseries: complete.map(|results| utf8(timeseries::of_comparison(results))),
             files,
             warnings: warnings.into_iter().collect(),
-            notes: plan.notes.iter().cloned().chain(survey.notes).chain(survey.warnings).collect(),
+            notes: plan
+                .notes
+                .iter()
+                .cloned()
+                .chain(inventory.notes)
+                .chain(inventory.warnings)
+                .collect(),
         })
     }
 
-    fn describe(&self, results: Option<&Results<'_>>, survey: &Survey, done: usize) -> String {
+    fn describe(
+        &self,
+        results: Option<&Results<'_>>,
+        inventory: &Inventory,
+        done: usize,
+    ) -> String {
         let table = results.map_or(String::new(), |results| {
             let cautions = text::cautions(&results.plan.cautions);
             format!("{}{cautions}\n", comparison::table(results).render())
@@ -215,8 +228,8 @@ impl Comparison {
             return format!("{table}{}\n", results.map_or(String::new(), comparison::legend));
         };
         let next = match results {
-            _ if done < survey.missing.len() => {
-                format!("{} are left; the same command resumes.", survey.missing.len() - done)
+            _ if done < inventory.missing.len() => {
+                format!("{} are left; the same command resumes.", inventory.missing.len() - done)
             }
             None => "When every shard is done, the same command without --shard writes the report."
                 .into(),
@@ -228,7 +241,7 @@ impl Comparison {
         };
         format!(
             "{table}Did {done} runs and found {} in {}. {next}\n",
-            survey.reused,
+            inventory.reused,
             folder.display()
         )
     }

@@ -1,7 +1,7 @@
 //! Why a request was refused, and whether it could have been admitted. Neither changes a decision.
 
 use super::blame::Finding;
-use crate::model::{Reason, Request, Verdict, View};
+use crate::model::{AuditResult, Reason, Request, View};
 use crate::routing::{DEPTH_FIRST_BUDGET, Feasibility, Oracle};
 
 /// Steps for each of the two searches that may blame bandwidth.
@@ -39,7 +39,7 @@ impl Diagnosis {
         view: &View<'_>,
     ) -> Reason {
         let blamed = view.limits_bandwidth()
-            && self.ask(request, &View { wanted: 0, ..*view }, BLAME_BUDGET)
+            && self.ask(request, &View { bandwidth_demand: 0, ..*view }, BLAME_BUDGET)
                 == Feasibility::Feasible
             && self.ask(request, view, BLAME_BUDGET) == Feasibility::Infeasible;
         if blamed { Reason::Bandwidth } else { otherwise }
@@ -50,14 +50,14 @@ impl Diagnosis {
         finding: Finding,
         request: &Request,
         view: &View<'_>,
-    ) -> Verdict {
+    ) -> AuditResult {
         if finding.is_never() {
-            return Verdict::Never;
+            return AuditResult::Never;
         }
         match self.ask(request, view, DEPTH_FIRST_BUDGET) {
-            Feasibility::Feasible => Verdict::Missed,
-            Feasibility::Infeasible => Verdict::Infeasible,
-            Feasibility::Unknown => Verdict::Unknown,
+            Feasibility::Feasible => AuditResult::Missed,
+            Feasibility::Infeasible => AuditResult::Infeasible,
+            Feasibility::Unknown => AuditResult::Unknown,
         }
     }
 }

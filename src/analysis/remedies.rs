@@ -101,7 +101,7 @@ impl Remedies {
         let smaller = |amount: u128| {
             let mut request = request.clone();
             match is_whole_chain {
-                true => request.take_up_chain(Some(Ratio(amount))),
+                true => request.sum_up_chain(Some(Ratio(amount))),
                 false => request.min_resource = Resource(amount),
             }
             request
@@ -109,9 +109,14 @@ impl Remedies {
         let too_much = if is_whole_chain { Ratio::UNIT } else { request.min_resource.0 };
         let demand = searcher
             .largest(too_much, |searcher, amount| searcher.route(&smaller(amount), view, false));
-        let bandwidth = searcher.largest(view.wanted.into(), |searcher, wanted| {
-            searcher.route(request, &View { wanted: wanted as u64, ..*view }, false)
-        });
+        let bandwidth =
+            searcher.largest(view.bandwidth_demand.into(), |searcher, bandwidth_demand| {
+                searcher.route(
+                    request,
+                    &View { bandwidth_demand: bandwidth_demand as u64, ..*view },
+                    false,
+                )
+            });
         let longer = searcher.without_bound(request, view);
         let cost = |route: &Vec<EdgeId>| {
             route.iter().map(|&edge| view.network.edge(edge).cost()).sum::<Cost>()
@@ -119,7 +124,7 @@ impl Remedies {
         let shortest = || {
             let mut bare = request.clone();
             bare.set_demand(Resource::ZERO);
-            Searcher::new(view).without_bound(&bare, &View { wanted: 0, ..*view })
+            Searcher::new(view).without_bound(&bare, &View { bandwidth_demand: 0, ..*view })
         };
         let routes = [
             bandwidth.as_ref().map(|found| &found.1),

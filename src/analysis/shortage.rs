@@ -86,8 +86,11 @@ impl Shortage {
         steps: u64,
     ) -> Cause {
         let supposed = if idle_pools { view.with_idle_pools() } else { *view };
-        let supposed =
-            if idle_links { View { spare: &self.idle_bandwidth, ..supposed } } else { supposed };
+        let supposed = if idle_links {
+            View { free_bandwidth: &self.idle_bandwidth, ..supposed }
+        } else {
+            supposed
+        };
         let (need, mut budget, mut best) =
             (Need::new(request, view.whole), Budget::new(steps, view), None);
         self.search.explore(request, &supposed, &mut budget, |route| {

@@ -97,9 +97,9 @@ pub(super) fn compare(arguments: Arguments, console: Console) -> Result<()> {
     let compared =
         comparison.carry_out(&plan, &Storage::Folder(store.into()), &|event| match event {
             Event::Run(id, run) => export.add(&plan, id, run),
-            Event::Surveyed(survey) => {
-                console::remarks(&survey.notes, &survey.warnings);
-                progress.get_or_init(|| Progress::new(survey.missing.len()));
+            Event::Listed(inventory) => {
+                console::remarks(&inventory.notes, &inventory.warnings);
+                progress.get_or_init(|| Progress::new(inventory.missing.len()));
             }
         });
     drop((comparison, progress));

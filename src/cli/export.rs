@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::experiment::{Plan, RunId, Shard, Store};
 use crate::output::file::{OutputFile, Outputs};
 use crate::output::metrics::{
-    Board, CellName, Comparison, Gateway, MOST_SERIES, Messages, Pusher, Source, folder_id, run_id,
-    serve, unique_id,
+    CellName, Comparison, Gateway, MOST_SERIES, Messages, Pusher, Registry, Source, folder_id,
+    run_id, serve, unique_id,
 };
 use crate::scenario::listen_address;
 use crate::stats::Snapshot;
@@ -47,7 +47,7 @@ pub(super) struct MetricsFlags {
 
 pub(super) struct Export {
     /// None if nothing is exported.
-    pub(super) board: Option<Arc<Board>>,
+    pub(super) registry: Option<Arc<Registry>>,
     /// Whether anyone can see the board before the end.
     pub(super) is_live: bool,
     file: Option<OutputFile>,
@@ -179,39 +179,39 @@ impl MetricsFlags {
             }
             bound => bound.and_then(|(_, listener)| listener.ok()),
         };
-        let board = Arc::new(Board::new(source, cells));
+        let registry = Arc::new(Registry::new(source, cells));
         let (linger, is_live) =
             (self.linger.filter(|_| listener.is_some()), listener.is_some() || self.push.is_some());
         if let Some(listener) = listener {
-            runtime.spawn(serve(listener, board.clone()));
+            runtime.spawn(serve(listener, registry.clone()));
         }
         let messages = Messages { note: |note| console::say("note: ", note), warn: console::warn };
         let pusher = self.push.map(|gateway| {
-            Pusher::start(gateway, board.clone(), messages, background::STOP.clone())
+            Pusher::start(gateway, registry.clone(), messages, background::STOP.clone())
         });
-        let board = (is_live || file.is_some()).then_some(board);
+        let registry = (is_live || file.is_some()).then_some(registry);
         if let Some(omitted) =
-            board.as_ref().map(|board| board.omitted()).filter(|&omitted| omitted > 0)
+            registry.as_ref().map(|registry| registry.omitted()).filter(|&omitted| omitted > 0)
         {
             console::warn(&format!(
                 "the metrics leave out the last {omitted} pairs of policy and point, to stay within {MOST_SERIES} series; \
                  the tables have them all"
             ));
         }
-        Ok(Export { board, is_live, file, pusher, linger })
+        Ok(Export { registry, is_live, file, pusher, linger })
     }
 }
 
 impl Export {
     /// Adds a finished run of a comparison.
     pub(super) fn add(&self, plan: &Plan, id: RunId, run: &Snapshot) {
-        self.board.iter().for_each(|board| board.add(cell_of(plan, id), run));
+        self.registry.iter().for_each(|registry| registry.add(cell_of(plan, id), run));
     }
 
     /// Writes the file, pushes for the last time and lingers. It comes after the results are out.
     pub(super) fn finish(mut self) -> Result<()> {
-        if let Some((file, board)) = self.file.as_mut().zip(self.board.as_ref()) {
-            file.write(board.render().as_bytes())?;
+        if let Some((file, registry)) = self.file.as_mut().zip(self.registry.as_ref()) {
+            file.write(registry.render().as_bytes())?;
         }
         drop(self.pusher);
         if let Some(linger) = self.linger.filter(|_| !background::is_stopped()) {

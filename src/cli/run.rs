@@ -66,8 +66,8 @@ fn show_progress(snapshot: &Snapshot, bar: &ProgressBar, export: &Export) {
         Some(share) => bar.set_position((share * BAR_STEPS as f64) as u64),
         None => bar.set_style(ProgressStyle::default_spinner()),
     }
-    if let Some(board) = &export.board {
-        board.show(snapshot);
+    if let Some(registry) = &export.registry {
+        registry.show(snapshot);
     }
 }
 
@@ -129,8 +129,8 @@ pub(super) fn run(arguments: Arguments, console: Console) -> Result<()> {
     let mut snapshot = simulation.conclude(ending, &mut policy)?;
     files.add_warning(&mut snapshot.summary);
 
-    if let Some(board) = &export.board {
-        board.show(&snapshot);
+    if let Some(registry) = &export.registry {
+        registry.show(&snapshot);
     }
     console::remarks([], &snapshot.summary.warnings[warnings.len()..]);
     // A file that cannot be written must not cost the other results.

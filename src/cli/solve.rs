@@ -81,7 +81,7 @@ fn request(arguments: &Arguments, scenario: &Scenario) -> Result<Request> {
         let names = chain.split(if by_comma { ',' } else { '>' }).map(str::trim);
         let size = arguments.size.unwrap_or(Ratio::ONE);
         scenario.catalogue.chain(names, size, &mut request.chain).map_err(at("--chain"))?;
-        request.take_up_chain(arguments.size);
+        request.sum_up_chain(arguments.size);
     }
     request.set_bound(arguments.max_cost);
     Ok(request)

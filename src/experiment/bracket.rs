@@ -29,7 +29,7 @@ pub(crate) struct Crossing {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Verdict {
+pub(crate) enum Conclusion {
     Crosses(Crossing),
     /// Blocking is on one side of the target at both ends of the range.
     Outside([Probe; 2]),
@@ -40,7 +40,7 @@ pub(crate) enum Verdict {
 pub(super) enum Step {
     Measure(f64),
     NextRound,
-    Done(Verdict),
+    Done(Conclusion),
 }
 
 pub(super) struct Bracket {
@@ -176,7 +176,7 @@ impl Bracket {
         // Earlier rounds only guide the search. Their many looks would add up to more than 5% of error.
         match ends.iter().find(|end| end.round < self.round && !self.range.contains(&end.value)) {
             Some(end) => Step::Measure(end.value),
-            None => Step::Done(Verdict::Crosses(crossing)),
+            None => Step::Done(Conclusion::Crosses(crossing)),
         }
     }
 
@@ -185,10 +185,10 @@ impl Bracket {
             return Step::Measure(self.range[self.probes.len().min(1)]);
         };
         match [low, high].into_iter().find(|end| self.is_above(end).is_none()) {
-            None => Step::Done(Verdict::Outside([low, high])),
+            None => Step::Done(Conclusion::Outside([low, high])),
             Some(end) if end.round < self.round => Step::Measure(end.value),
             Some(_) if may_go_on => Step::NextRound,
-            Some(end) => Step::Done(Verdict::Unclear(end)),
+            Some(end) => Step::Done(Conclusion::Unclear(end)),
         }
     }
 }

@@ -16,11 +16,11 @@ mod target;
 
 pub use custom::CustomPolicy;
 
-pub(crate) use bracket::Verdict;
+pub(crate) use bracket::Conclusion;
 pub(crate) use files::replace_file;
 pub(crate) use plan::{Plan, RunId, Shard};
 pub(crate) use results::{Cell, Results};
 pub(crate) use runner::execute;
 pub(crate) use storage::Storage;
-pub(crate) use store::{Store, Survey, TABLE_SIGNATURE, is_foreign};
+pub(crate) use store::{Inventory, Store, TABLE_SIGNATURE, is_foreign};
 pub(crate) use target::{Finding, Goal, Target, nearest};

@@ -183,7 +183,7 @@ impl Plan {
             self.warnings.extend(lint::warnings_with(&scenario, load.as_ref(), cautions));
             let policy_revision =
                 (scenario.settings.kind.revision)(&scenario.settings, &scenario.network);
-            let network = scenario.network.blueprint().former.differs();
+            let network = scenario.network.blueprint().legacy_names.differs();
             let duration = match scenario.length {
                 Length::Duration(span) if !scenario.document.has("run.duration") => Some(span),
                 _ => None,

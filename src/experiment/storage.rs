@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Plan, RunId, Shard, Store, Survey};
+use super::{Inventory, Plan, RunId, Shard, Store};
 use crate::error::Result;
 use crate::stats::Snapshot;
 
@@ -13,16 +13,16 @@ pub(crate) enum Storage {
 }
 
 impl Storage {
-    pub(crate) fn survey(
+    pub(crate) fn inventory(
         &self,
         plan: &Plan,
         shard: Shard,
         found: impl FnMut(RunId, &Snapshot),
-    ) -> Result<Survey> {
+    ) -> Result<Inventory> {
         match self {
-            Self::Folder(store) => store.survey(plan, shard, found),
+            Self::Folder(store) => store.inventory(plan, shard, found),
             Self::Memory(_) => {
-                Ok(Survey { missing: plan.runs(shard).collect(), ..Survey::default() })
+                Ok(Inventory { missing: plan.runs(shard).collect(), ..Inventory::default() })
             }
         }
     }

@@ -80,7 +80,7 @@ pub(crate) struct Store {
 
 /// What a folder holds of the runs that were asked for.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct Inventory {
     pub(crate) missing: Vec<RunId>,
     pub(crate) reused: usize,
     pub(crate) notes: Vec<String>,
@@ -203,30 +203,30 @@ impl Store {
     }
 
     /// Checks each run of the shard, and shows `found` those that can be reused.
-    pub(crate) fn survey(
+    pub(crate) fn inventory(
         &self,
         plan: &Plan,
         shard: Shard,
         mut found: impl FnMut(RunId, &Snapshot),
-    ) -> Result<Survey> {
-        let (mut survey, mut flaws, mut versions) =
-            (Survey::default(), BTreeMap::new(), BTreeMap::new());
+    ) -> Result<Inventory> {
+        let (mut inventory, mut flaws, mut versions) =
+            (Inventory::default(), BTreeMap::new(), BTreeMap::new());
         for id in plan.runs(shard) {
             match self.look_up(id)? {
                 Stored::Found { run, written_by } => {
                     found(id, &run);
-                    survey.reused += 1;
+                    inventory.reused += 1;
                     *versions.entry(written_by).or_insert(0) += 1;
                     continue;
                 }
                 Stored::Unusable(flaw, path) => flaws.entry(flaw).or_insert((path, 0)).1 += 1,
                 Stored::Missing => {}
             }
-            survey.missing.push(id);
+            inventory.missing.push(id);
         }
         for (flaw, (first, count)) in flaws {
             let others = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            survey.warnings.push(format!(
+            inventory.warnings.push(format!(
                 "{}{others} will be done again: {}",
                 first.display(),
                 flaw.explain()
@@ -234,12 +234,12 @@ impl Store {
         }
         versions.remove(THIS_PROGRAM);
         for (program, count) in versions {
-            survey.notes.push(format!(
+            inventory.notes.push(format!(
                 "{count} of the runs were made by {program}, and this is {THIS_PROGRAM}. They are reused, since \
                  no correction has changed their results; measures that they lack stay empty"
             ));
         }
-        Ok(survey)
+        Ok(inventory)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use indexmap::IndexSet;
 
 use super::bracket::{Bracket, Probe, Step};
-use super::{CustomPolicy, Plan, RunId, Storage, Verdict, execute};
+use super::{Conclusion, CustomPolicy, Plan, RunId, Storage, execute};
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::limits;
@@ -47,7 +47,7 @@ pub(crate) struct Goal {
 pub(crate) struct Finding {
     pub(crate) policy: String,
     /// None if an interrupt came before there was any.
-    pub(crate) verdict: Option<Verdict>,
+    pub(crate) conclusion: Option<Conclusion>,
     pub(crate) is_complete: bool,
     pub(crate) offered_load: Option<f64>,
     /// Those simulated, with the warm-ups.
@@ -228,10 +228,10 @@ impl Target {
         let Goal { range, blocking, precision, max_requests, .. } = self.goal;
         let mut bracket = Bracket::new(range, blocking, precision, self.is_whole);
         let (mut requests, mut last_cost, mut warnings) = (0, 0, IndexSet::new());
-        let verdict = loop {
+        let conclusion = loop {
             let may_go_on = requests + PROBES_PER_ROUND * GROWTH * last_cost <= max_requests;
             match bracket.next(may_go_on) {
-                Step::Done(verdict) => break Some(verdict),
+                Step::Done(conclusion) => break Some(conclusion),
                 Step::NextRound => bracket.round += 1,
                 Step::Measure(value) => {
                     progress(bracket.crossing().map_or(range, |so_far| so_far.interval), requests);
@@ -254,23 +254,23 @@ impl Target {
         };
         let mut finding = Finding {
             policy: self.labels[policy].clone(),
-            is_complete: verdict.is_some(),
-            verdict: verdict.or(bracket.crossing().map(Verdict::Crosses)),
+            is_complete: conclusion.is_some(),
+            conclusion: conclusion.or(bracket.crossing().map(Conclusion::Crosses)),
             offered_load: None,
             requests,
             warnings,
             cautions: IndexSet::new(),
         };
         // Warnings about values that the search only passed through would mislead.
-        let value = match finding.verdict {
-            Some(Verdict::Crosses(crossing)) => crossing.value,
-            Some(Verdict::Unclear(end)) => end.value,
-            Some(Verdict::Outside(ends)) => nearest(ends, blocking).value,
+        let value = match finding.conclusion {
+            Some(Conclusion::Crosses(crossing)) => crossing.value,
+            Some(Conclusion::Unclear(end)) => end.value,
+            Some(Conclusion::Outside(ends)) => nearest(ends, blocking).value,
             None => return Ok(finding),
         };
         let plan = self.plan(value, self.size(bracket.round))?;
-        if let (Some(Verdict::Crosses(_)), Traffic::Generated(workload)) =
-            (finding.verdict, plan.scenario(0, policy)?.traffic)
+        if let (Some(Conclusion::Crosses(_)), Traffic::Generated(workload)) =
+            (finding.conclusion, plan.scenario(0, policy)?.traffic)
         {
             finding.offered_load = Some(workload.erlangs()).filter(|load| load.is_finite());
         }

@@ -1,6 +1,8 @@
 //! A network as plain lists: what files, generators and importers produce.
 
-use super::legacy_names::Former;
+use rustc_hash::FxHashMap;
+
+use super::legacy_names::LegacyNames;
 use super::{Bandwidth, Cost, Resource};
 
 #[derive(Debug, Clone, Default)]
@@ -20,8 +22,8 @@ pub(crate) struct Blueprint {
     /// The names of the resources, or none if the scenario does not name them.
     pub(crate) resources: Vec<String>,
     /// One for each named resource after the first, which the domains, nodes and links hold themselves.
-    pub(crate) further: Vec<Capacities>,
-    pub(crate) former: Former,
+    pub(crate) other: Vec<Capacities>,
+    pub(crate) legacy_names: LegacyNames,
 }
 
 /// How much of one resource each domain, node and link has. Those beyond the end of a list have none.
@@ -84,19 +86,19 @@ impl Link {
 impl Blueprint {
     /// An empty network with these resources.
     pub(crate) fn with_resources(names: &[String]) -> Self {
-        let further = vec![Capacities::default(); names.len().saturating_sub(1)];
-        Self { resources: names.to_vec(), further, ..Self::default() }
+        let other = vec![Capacities::default(); names.len().saturating_sub(1)];
+        Self { resources: names.to_vec(), other, ..Self::default() }
     }
 
     pub(crate) fn capacity(&self, holder: Holder, resource: usize) -> Resource {
         let listed = |list: &[Resource], at: usize| list.get(at).copied().unwrap_or_default();
-        match (resource.checked_sub(1).map(|further| &self.further[further]), holder) {
+        match (resource.checked_sub(1).map(|other| &self.other[other]), holder) {
             (None, Holder::Domain(at)) => self.domains[at].resource,
             (None, Holder::Node(at)) => self.nodes[at].resource,
             (None, Holder::Link(at)) => self.links[at].resource,
-            (Some(further), Holder::Domain(at)) => listed(&further.domains, at),
-            (Some(further), Holder::Node(at)) => listed(&further.nodes, at),
-            (Some(further), Holder::Link(at)) => listed(&further.links, at),
+            (Some(other), Holder::Domain(at)) => listed(&other.domains, at),
+            (Some(other), Holder::Node(at)) => listed(&other.nodes, at),
+            (Some(other), Holder::Link(at)) => listed(&other.links, at),
         }
     }
 
@@ -105,14 +107,32 @@ impl Blueprint {
             list.resize(list.len().max(at + 1), Resource::ZERO);
             &mut list[at]
         }
-        match (resource.checked_sub(1).map(|further| &mut self.further[further]), holder) {
+        match (resource.checked_sub(1).map(|other| &mut self.other[other]), holder) {
             (None, Holder::Domain(at)) => &mut self.domains[at].resource,
             (None, Holder::Node(at)) => &mut self.nodes[at].resource,
             (None, Holder::Link(at)) => &mut self.links[at].resource,
-            (Some(further), Holder::Domain(at)) => listed(&mut further.domains, at),
-            (Some(further), Holder::Node(at)) => listed(&mut further.nodes, at),
-            (Some(further), Holder::Link(at)) => listed(&mut further.links, at),
+            (Some(other), Holder::Domain(at)) => listed(&mut other.domains, at),
+            (Some(other), Holder::Node(at)) => listed(&mut other.nodes, at),
+            (Some(other), Holder::Link(at)) => listed(&mut other.links, at),
         }
+    }
+
+    pub(crate) fn with_legacy_names(&self) -> Self {
+        fn restore<'a>(
+            map: &FxHashMap<String, String>,
+            names: impl Iterator<Item = &'a mut String>,
+        ) {
+            let by_new: FxHashMap<_, _> = map.iter().map(|(old, new)| (new, old)).collect();
+            for name in names {
+                if let Some(old) = by_new.get(name) {
+                    name.clone_from(old);
+                }
+            }
+        }
+        let mut copy = self.clone();
+        restore(&self.legacy_names.nodes, copy.nodes.iter_mut().map(|node| &mut node.name));
+        restore(&self.legacy_names.domains, copy.domains.iter_mut().map(|domain| &mut domain.name));
+        copy
     }
 
     /// The domain that holds both ends, if one does.

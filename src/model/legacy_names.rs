@@ -2,10 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::blueprint::Blueprint;
-
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Former {
+pub(crate) struct LegacyNames {
     /// Whether anything but a name differs.
     pub(crate) values_differ: bool,
     /// Today's name for each former one. No former name is that of another node or domain today.
@@ -13,7 +11,7 @@ pub(crate) struct Former {
     pub(crate) domains: FxHashMap<String, String>,
 }
 
-impl Former {
+impl LegacyNames {
     /// Stored results hold names too, so those count.
     pub(crate) fn differs(&self) -> bool {
         self.values_differ || self.has_names()
@@ -33,25 +31,5 @@ impl Former {
         [("node", &self.nodes), ("domain", &self.domains)].into_iter().flat_map(|(kind, names)| {
             names.iter().map(move |(old, new)| (format!("{kind}:{old}"), format!("{kind}:{new}")))
         })
-    }
-}
-
-impl Blueprint {
-    pub(crate) fn as_formerly_named(&self) -> Self {
-        fn restore<'a>(
-            map: &FxHashMap<String, String>,
-            names: impl Iterator<Item = &'a mut String>,
-        ) {
-            let former: FxHashMap<_, _> = map.iter().map(|(old, new)| (new, old)).collect();
-            for name in names {
-                if let Some(old) = former.get(name) {
-                    name.clone_from(old);
-                }
-            }
-        }
-        let mut copy = self.clone();
-        restore(&self.former.nodes, copy.nodes.iter_mut().map(|node| &mut node.name));
-        restore(&self.former.domains, copy.domains.iter_mut().map(|domain| &mut domain.name));
-        copy
     }
 }

@@ -22,9 +22,9 @@ pub use request::{Function, Request};
 pub use view::View;
 
 pub(crate) use network::{Direction, Site, UNLIMITED};
-pub(crate) use outcome::Verdict;
+pub(crate) use outcome::AuditResult;
 pub(crate) use quantity::{Quantity, ratio, to_float};
 pub(crate) use request::{DEFAULT_CLASS, Names};
 pub(crate) use route::RouteCheck;
 pub(crate) use tariff::Tariff;
-pub(crate) use timestamped_set::Marks;
+pub(crate) use timestamped_set::TimestampedSet;

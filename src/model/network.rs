@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::blueprint::{Blueprint, Capacities};
-use super::reachability::Reach;
+use super::reachability::Reachability;
 use super::{Bandwidth, Cost, Resource};
 
 macro_rules! id {
@@ -186,25 +186,25 @@ pub struct Network {
     sites: Vec<Site>,
     capacities: Vec<Resource>,
     /// The resources after the first, pool by pool.
-    further_capacities: Vec<Resource>,
+    other_capacities: Vec<Resource>,
     /// For each edge, the other edge that draws on the same bandwidth. Empty unless links share theirs.
     sharing: Vec<Option<EdgeId>>,
     /// By edge; empty if no link has a limit.
     bandwidths: Vec<Option<Bandwidth>>,
     by_name: FxHashMap<Box<str>, NodeId>,
-    reach: Reach,
+    reach: Reachability,
 }
 
 impl Network {
     pub(crate) fn new(blueprint: Blueprint) -> Self {
-        let (mut sites, mut capacities, mut further_capacities) =
+        let (mut sites, mut capacities, mut other_capacities) =
             (Vec::new(), Vec::new(), Vec::new());
         let mut pool = |site: Site, capacity: Resource| {
-            let further = blueprint.further.iter().map(|resource| site.capacity_in(resource));
-            further.clone().chain([capacity]).any(|amount| amount > Resource::ZERO).then(|| {
+            let other = blueprint.other.iter().map(|resource| site.capacity_in(resource));
+            other.clone().chain([capacity]).any(|amount| amount > Resource::ZERO).then(|| {
                 sites.push(site);
                 capacities.push(capacity);
-                further_capacities.extend(further);
+                other_capacities.extend(other);
                 PoolId(sites.len() as u32 - 1)
             })
         };
@@ -255,16 +255,16 @@ impl Network {
             entering,
             node_pools: of_node.into_iter().map(Pools::of).collect(),
             by_name: names.collect(),
-            reach: Reach::default(),
+            reach: Reachability::default(),
             blueprint,
             edges,
             sites,
             capacities,
-            further_capacities,
+            other_capacities,
             sharing,
             bandwidths,
         };
-        network.reach = Reach::new(&network);
+        network.reach = Reachability::new(&network);
         network
     }
 
@@ -308,7 +308,7 @@ impl Network {
         let name = |resource: usize| {
             self.blueprint.resources.get(resource).map_or("resource", String::as_str)
         };
-        (0..self.further_count() + 1).map(name)
+        (0..self.other_count() + 1).map(name)
     }
 
     /// Like [`capacity`](Self::capacity), for the resource with this number.
@@ -316,7 +316,7 @@ impl Network {
     pub fn capacity_of(&self, pool: PoolId, resource: usize) -> Resource {
         match resource.checked_sub(1) {
             None => self.capacity(pool),
-            Some(further) => self.further_capacities[self.further_range(pool)][further],
+            Some(other) => self.other_capacities[self.other_range(pool)][other],
         }
     }
 
@@ -329,18 +329,18 @@ impl Network {
 
     /// The number of resources after the first.
     #[inline]
-    pub(crate) fn further_count(&self) -> usize {
-        self.blueprint.further.len()
+    pub(crate) fn other_count(&self) -> usize {
+        self.blueprint.other.len()
     }
 
     /// Where a pool's resources after the first lie in a list of them all.
     #[inline]
-    pub(crate) fn further_range(&self, pool: PoolId) -> std::ops::Range<usize> {
-        pool.index() * self.further_count()..(pool.index() + 1) * self.further_count()
+    pub(crate) fn other_range(&self, pool: PoolId) -> std::ops::Range<usize> {
+        pool.index() * self.other_count()..(pool.index() + 1) * self.other_count()
     }
 
-    pub(crate) fn further_capacities(&self) -> &[Resource] {
-        &self.further_capacities
+    pub(crate) fn other_capacities(&self) -> &[Resource] {
+        &self.other_capacities
     }
 
     /// A shared link counts once.
@@ -374,7 +374,7 @@ impl Network {
     pub fn node(&self, name: &str) -> Option<NodeId> {
         self.by_name
             .get(name)
-            .or_else(|| self.by_name.get(self.blueprint.former.node(name)))
+            .or_else(|| self.by_name.get(self.blueprint.legacy_names.node(name)))
             .copied()
     }
 
@@ -488,7 +488,7 @@ impl Network {
         self.edges.len().max(self.sites.len()).max(1) as u64
     }
 
-    pub(crate) fn reach(&self) -> &Reach {
+    pub(crate) fn reach(&self) -> &Reachability {
         &self.reach
     }
 }

@@ -123,7 +123,7 @@ pub struct Record<'a> {
     /// What it earns for each unit of time.
     pub(crate) rent: f64,
     /// The audit's, if it looked at this rejection.
-    pub(crate) verdict: Option<Verdict>,
+    pub(crate) verdict: Option<AuditResult>,
 }
 
 impl<'a> Record<'a> {
@@ -218,7 +218,7 @@ impl<'a> Record<'a> {
 
 /// What the audit says of a rejection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum AuditResult {
     Missed,
     /// No route is feasible now, but one would be on the idle network.
     Infeasible,
@@ -226,7 +226,7 @@ pub(crate) enum Verdict {
     Unknown,
 }
 
-impl Verdict {
+impl AuditResult {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Missed => "missed",

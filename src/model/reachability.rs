@@ -7,7 +7,7 @@ use super::{Direction, Network, NodeId};
 const UNSEEN: u32 = u32::MAX;
 
 #[derive(Debug, Default)]
-pub(crate) struct Reach {
+pub(crate) struct Reachability {
     /// By node: its component with directions ignored.
     weak: Vec<u32>,
     /// By node: its strongly connected component. Edges never lead to a lower number.
@@ -17,7 +17,7 @@ pub(crate) struct Reach {
     components: usize,
 }
 
-impl Reach {
+impl Reachability {
     pub(super) fn new(network: &Network) -> Self {
         let (weak, components) =
             flood(network, network.nodes(), &[Direction::Forward, Direction::Backward]);

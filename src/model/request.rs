@@ -49,7 +49,7 @@ pub struct Function {
     /// What it adds to a route's cost.
     pub delay: Cost,
     /// Its needs of the resources after the first, in steps.
-    pub(crate) further: [u64; limits::RESOURCES - 1],
+    pub(crate) other: [u64; limits::RESOURCES - 1],
     /// Whether more than `need` decides where it fits: it has hosts, or needs a further resource.
     pub(crate) is_constrained: bool,
     /// An index into [`Names::functions`].
@@ -61,7 +61,7 @@ impl Function {
     ///
     /// [`Network::resources`]: crate::Network::resources
     pub fn need_of(&self, resource: usize) -> Resource {
-        resource.checked_sub(1).map_or(self.need, |further| Resource(self.further[further].into()))
+        resource.checked_sub(1).map_or(self.need, |other| Resource(self.other[other].into()))
     }
 }
 
@@ -96,14 +96,14 @@ impl Request {
     }
 
     /// Sets the demand and the delay from `chain`, after multiplying each of its needs by `size`.
-    pub(crate) fn take_up_chain(&mut self, size: Option<Ratio>) {
+    pub(crate) fn sum_up_chain(&mut self, size: Option<Ratio>) {
         self.size = size;
         if let Some(Ratio(size)) = size {
             let most = Resource::MAX / self.chain.len().max(1) as u128;
             let sized = |need: u128| ((need * size + Ratio::UNIT / 2) / Ratio::UNIT).min(most);
             for function in &mut self.chain {
                 function.need = Resource(sized(function.need.0));
-                function.further = function.further.map(|need| sized(need.into()) as u64);
+                function.other = function.other.map(|need| sized(need.into()) as u64);
             }
         }
         self.min_resource = self.chain.iter().map(|function| function.need).sum();
@@ -123,12 +123,12 @@ impl Request {
 
     /// The pieces that `allocation: whole` keeps together. A demand without a chain is one.
     pub(crate) fn pieces(&self) -> impl Iterator<Item = Function> + Clone {
-        self.chain.iter().copied().chain(self.lump())
+        self.chain.iter().copied().chain(self.as_function())
     }
 
     /// A demand without a chain, as one function.
     #[inline]
-    pub(crate) fn lump(&self) -> Option<Function> {
+    pub(crate) fn as_function(&self) -> Option<Function> {
         let is_lump = self.chain.is_empty() && self.min_resource > Resource::ZERO;
         is_lump.then(|| Function { need: self.min_resource, ..Function::default() })
     }

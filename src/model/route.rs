@@ -1,6 +1,6 @@
 //! Following a route: whether it is one, what it costs and which pools it touches.
 
-use super::{Cost, EdgeId, Marks, Network, PoolId, Request};
+use super::{Cost, EdgeId, Network, PoolId, Request, TimestampedSet};
 
 /// Checks routes, and holds the cost and the pools of the last one.
 #[derive(Debug)]
@@ -8,8 +8,8 @@ pub(crate) struct RouteCheck {
     pub(crate) cost: Cost,
     /// In touch order, each once.
     pub(crate) pools: Vec<PoolId>,
-    used: Marks,
-    touched: Marks,
+    used: TimestampedSet,
+    touched: TimestampedSet,
 }
 
 impl RouteCheck {
@@ -17,8 +17,8 @@ impl RouteCheck {
         Self {
             cost: Cost::ZERO,
             pools: Vec::new(),
-            used: Marks::new(network.edges().len()),
-            touched: Marks::new(network.pools().len()),
+            used: TimestampedSet::new(network.edges().len()),
+            touched: TimestampedSet::new(network.pools().len()),
         }
     }
 

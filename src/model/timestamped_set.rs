@@ -2,12 +2,12 @@
 
 /// A set of small numbers that is emptied in constant time.
 #[derive(Debug)]
-pub(crate) struct Marks {
+pub(crate) struct TimestampedSet {
     stamps: Vec<u32>,
     generation: u32,
 }
 
-impl Marks {
+impl TimestampedSet {
     pub(crate) fn new(size: usize) -> Self {
         Self { stamps: vec![0; size], generation: 1 }
     }

@@ -15,11 +15,11 @@ pub struct View<'a> {
     pub(crate) tariffs: &'a [Tariff],
     pub(crate) free: &'a [Resource],
     /// What is free of the resources after the first, pool by pool.
-    pub(crate) further_free: &'a [Resource],
+    pub(crate) other_free: &'a [Resource],
     /// Free bandwidth by edge, in steps; empty if no edge can be closed.
-    pub(crate) spare: &'a [u64],
+    pub(crate) free_bandwidth: &'a [u64],
     /// The bandwidth that the request needs, in steps.
-    pub(crate) wanted: u64,
+    pub(crate) bandwidth_demand: u64,
     /// What has changed since the last request. Either list may hold repeats.
     pub(crate) changed_pools: &'a [PoolId],
     pub(crate) changed_edges: &'a [EdgeId],
@@ -46,7 +46,7 @@ impl<'a> View<'a> {
     /// Like [`free`](Self::free), for the resource with this number; see [`Network::resources`].
     #[inline]
     pub fn free_of(&self, pool: PoolId, resource: usize) -> Resource {
-        resource.checked_sub(1).map_or(self.free(pool), |further| self.further_free(pool)[further])
+        resource.checked_sub(1).map_or(self.free(pool), |other| self.other_free(pool)[other])
     }
 
     /// Whether a function may run in a pool, whatever is free there.
@@ -60,19 +60,21 @@ impl<'a> View<'a> {
     #[inline]
     pub fn excludes(&self, edge: EdgeId) -> Option<EdgeId> {
         let other = self.network.shares_bandwidth_with(edge)?;
-        (self.spare[edge.index()] < 2 * self.wanted).then_some(other)
+        (self.free_bandwidth[edge.index()] < 2 * self.bandwidth_demand).then_some(other)
     }
 
     /// Whether an edge has bandwidth enough for this request. A route may use no other.
     #[inline]
     pub fn is_open(&self, edge: EdgeId) -> bool {
-        self.spare.get(edge.index()).is_none_or(|&spare| spare >= self.wanted)
+        self.free_bandwidth
+            .get(edge.index())
+            .is_none_or(|&free_bandwidth| free_bandwidth >= self.bandwidth_demand)
     }
 
     /// The bandwidth that an edge has free right now, or `None` if it has no limit.
     #[inline]
     pub fn free_bandwidth(&self, edge: EdgeId) -> Option<Bandwidth> {
-        self.network.bandwidth(edge).map(|_| Bandwidth(self.spare[edge.index()].into()))
+        self.network.bandwidth(edge).map(|_| Bandwidth(self.free_bandwidth[edge.index()].into()))
     }
 
     /// The pools that were taken from or given back to since the last request arrived. One may be
@@ -110,14 +112,14 @@ impl<'a> View<'a> {
     }
 
     #[inline]
-    pub(crate) fn further_free(&self, pool: PoolId) -> &'a [Resource] {
-        &self.further_free[self.network.further_range(pool)]
+    pub(crate) fn other_free(&self, pool: PoolId) -> &'a [Resource] {
+        &self.other_free[self.network.other_range(pool)]
     }
 
     /// Whether the request needs bandwidth, and any link has a limit on it.
     #[inline]
     pub(crate) fn limits_bandwidth(&self) -> bool {
-        self.wanted > 0 && !self.spare.is_empty()
+        self.bandwidth_demand > 0 && !self.free_bandwidth.is_empty()
     }
 
     /// What a route uses up by following an edge. Two edges that exclude each other have the same.
@@ -129,19 +131,19 @@ impl<'a> View<'a> {
     /// Whether a pool has anything free, of any resource.
     #[inline(always)]
     pub(crate) fn has_anything(&self, pool: PoolId) -> bool {
-        self.free(pool).0 > 0 || (!self.further_free.is_empty() && self.has_any_further(pool))
+        self.free(pool).0 > 0 || (!self.other_free.is_empty() && self.has_any_other(pool))
     }
 
     #[inline(never)]
-    fn has_any_further(&self, pool: PoolId) -> bool {
-        self.further_free(pool).iter().any(|free| free.0 > 0)
+    fn has_any_other(&self, pool: PoolId) -> bool {
+        self.other_free(pool).iter().any(|free| free.0 > 0)
     }
 
     /// The same request on the idle network's pools.
     pub(crate) fn with_idle_pools(&self) -> Self {
         Self {
             free: self.network.capacities(),
-            further_free: self.network.further_capacities(),
+            other_free: self.network.other_capacities(),
             ..*self
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::csv::Csv;
 use super::file::OutputFile;
 use crate::error::Result;
-use crate::model::{Network, Quantity, Reason, Record, Resource, Verdict, decimal};
+use crate::model::{AuditResult, Network, Quantity, Reason, Record, Resource, decimal};
 use crate::workload::Extras;
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -88,7 +88,7 @@ impl Decisions {
         }
         self.csv
             .plain(itoa::Buffer::new().format(request.id))
-            .plain(record.verdict.map_or("", Verdict::name));
+            .plain(record.verdict.map_or("", AuditResult::name));
         self.write_takes(record);
         self.csv.end_row();
         if self.csv.bytes.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }

@@ -10,10 +10,10 @@ use super::text::{Fact, Table, count, printable};
 use crate::analysis::remedies::{Remedies, cheapest_route};
 use crate::error::Error;
 use crate::model::{
-    Bandwidth, Cost, Decision, EdgeId, Function, Outcome, PoolId, Reason, Request, Resource,
-    RouteCheck, Verdict, View,
+    AuditResult, Bandwidth, Cost, Decision, EdgeId, Function, Outcome, PoolId, Reason, Request,
+    Resource, RouteCheck, View,
 };
-use crate::routing::{Room, is_closed};
+use crate::routing::{ResidualCapacity, is_closed};
 use crate::sim::Simulation;
 
 /// What `slp-sim explain` says of a request. It displays as that command prints it, and serialises to its JSON.
@@ -54,11 +54,11 @@ impl Explanation {
         json["warmup"] = warmup.into();
         json["outcome"] = outcome.name().into();
         json["reason"] = outcome.reason().map(Reason::name).into();
-        json["audit"] = verdict.map(Verdict::name).into();
+        json["audit"] = verdict.map(AuditResult::name).into();
         let headline = headline(request, simulation.label(), warmup, outcome, verdict);
 
         let remedies = verdict
-            .filter(|&verdict| verdict != Verdict::Missed)
+            .filter(|&verdict| verdict != AuditResult::Missed)
             .map(|_| Remedies::of(request, &view));
         let (title, edges) = match (verdict, &remedies) {
             (None, _) => ("Route", Some(taken)),
@@ -120,18 +120,18 @@ fn headline(
     policy: &str,
     warmup: bool,
     outcome: Outcome,
-    verdict: Option<Verdict>,
+    verdict: Option<AuditResult>,
 ) -> String {
     let reason = outcome
         .reason()
         .map_or(String::new(), |reason| format!(" as {}: {}", reason.name(), reason.meaning()));
     let verdict = verdict.map_or("", |verdict| match verdict {
-        Verdict::Missed => "A feasible route existed, though.\n",
-        Verdict::Infeasible => "No route was feasible then, but one is on the idle network.\n",
-        Verdict::Never => {
+        AuditResult::Missed => "A feasible route existed, though.\n",
+        AuditResult::Infeasible => "No route was feasible then, but one is on the idle network.\n",
+        AuditResult::Never => {
             "It is never admissible: no route is feasible even on the idle network.\n"
         }
-        Verdict::Unknown => "Whether a feasible route existed could not be settled.\n",
+        AuditResult::Unknown => "Whether a feasible route existed could not be settled.\n",
     });
     let (id, part) = (count(request.id), if warmup { ", of the warm-up," } else { "" });
     format!(
@@ -218,8 +218,9 @@ impl Shown<'_> {
 
     /// The first function that finds no room, if they are kept whole.
     fn stranded(&self) -> Option<Function> {
-        let rooms = self.pools.iter().map(|&pool| Room::new(pool, &self.view));
-        Room::first_left_out(self.request.pieces(), rooms, &self.view).filter(|_| self.view.whole)
+        let capacities = self.pools.iter().map(|&pool| ResidualCapacity::new(pool, &self.view));
+        ResidualCapacity::first_left_out(self.request.pieces(), capacities, &self.view)
+            .filter(|_| self.view.whole)
     }
 
     fn lacking(&self, json: &mut Value) -> Vec<String> {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::text::{Table, cautions, count, number, optional, percent, printable};
-use crate::experiment::{Finding, Goal, Verdict, nearest};
+use crate::experiment::{Conclusion, Finding, Goal, nearest};
 
 /// Two sampled shares that differ by less than this factor are taken to be the same.
 const BEYOND_NOISE: f64 = 1.5;
@@ -16,16 +16,16 @@ fn share(share: f64) -> String {
 /// The result's `status`, and a sentence about it unless it needs none.
 fn status(goal: &Goal, finding: &Finding) -> (&'static str, Option<String>) {
     let (key, target) = (&goal.key, share(goal.blocking));
-    let (status, reason) = match finding.verdict.filter(|_| finding.is_complete) {
+    let (status, reason) = match finding.conclusion.filter(|_| finding.is_complete) {
         None => ("interrupted", "the search was interrupted".into()),
-        Some(Verdict::Crosses(crossing)) if crossing.is_precise => {
+        Some(Conclusion::Crosses(crossing)) if crossing.is_precise => {
             let jump = crossing.jump.map(|sides| sides.map(Some).map(percent));
             let remark = jump.map(|[beyond, at]| {
                 format!("blocking is {at} at {}, and jumps to {beyond} just beyond", crossing.value)
             });
             return ("found", remark);
         }
-        Some(Verdict::Crosses(_)) => (
+        Some(Conclusion::Crosses(_)) => (
             "imprecise",
             format!(
                 "the interval is wider than ±{} after {} requests, since blocking is rare or changes \
@@ -34,7 +34,7 @@ fn status(goal: &Goal, finding: &Finding) -> (&'static str, Option<String>) {
                 count(finding.requests)
             ),
         ),
-        Some(Verdict::Unclear(end)) => (
+        Some(Conclusion::Unclear(end)) => (
             "unclear",
             format!(
                 "at {key}={} blocking is {}, which {} requests could not tell from {target}; widen \
@@ -44,7 +44,7 @@ fn status(goal: &Goal, finding: &Finding) -> (&'static str, Option<String>) {
                 count(finding.requests)
             ),
         ),
-        Some(Verdict::Outside(ends)) => {
+        Some(Conclusion::Outside(ends)) => {
             let best = nearest(ends, goal.blocking);
             let [low, high] =
                 ends.map(|end| format!("{} at {}", percent(Some(end.blocking)), end.value));
@@ -77,8 +77,8 @@ fn status(goal: &Goal, finding: &Finding) -> (&'static str, Option<String>) {
 }
 
 fn answer(finding: &Finding) -> Option<(f64, [f64; 2])> {
-    match finding.verdict? {
-        Verdict::Crosses(crossing) => Some((crossing.value, crossing.interval)),
+    match finding.conclusion? {
+        Conclusion::Crosses(crossing) => Some((crossing.value, crossing.interval)),
         _ => None,
     }
 }

@@ -7,7 +7,7 @@ use super::settings::BEST_FIRST_BUDGET;
 use super::{Algorithm, Kind};
 use crate::error::Result;
 use crate::model::{Decision, Function, PoolId, Request, View};
-use crate::routing::{Budget, Goal, Leg, Legs, Room};
+use crate::routing::{Budget, Goal, Leg, Legs, ResidualCapacity};
 
 pub(super) static KIND: Kind = Kind {
     name: "least-loaded",
@@ -28,13 +28,14 @@ struct Share {
 }
 
 impl Share {
-    /// The smallest free share among the resources that the function needs. It must fit in `room`.
-    fn of(room: &Room, function: &Function, view: &View<'_>) -> Self {
-        let needed = (0..=view.network.further_count()).filter(|&i| function.need_of(i).0 > 0);
+    /// The smallest free share among the resources that the function needs. It must fit in `capacity`.
+    fn of(capacity: &ResidualCapacity, function: &Function, view: &View<'_>) -> Self {
+        let needed = (0..=view.network.other_count()).filter(|&i| function.need_of(i).0 > 0);
         let share = |resource| Self {
-            free: room.left(resource),
+            free: capacity.left(resource),
             // A room counts no further either.
-            capacity: view.network.capacity_of(room.pool, resource).0.min(u64::MAX.into()) as u64,
+            capacity: view.network.capacity_of(capacity.pool, resource).0.min(u64::MAX.into())
+                as u64,
         };
         needed.map(share).min_by(Self::compare).unwrap_or(Self { free: 1, capacity: 1 })
     }
@@ -57,21 +58,26 @@ impl LeastLoaded {
     fn choose(
         &self,
         function: &Function,
-        present: Option<Room>,
+        present: Option<ResidualCapacity>,
         view: &View<'_>,
-    ) -> Option<(Room, Option<Leg>)> {
-        let ahead = self.legs.pools_after(present.map(|room| room.pool));
-        let here = present.into_iter().chain(ahead.iter().map(|&pool| Room::new(pool, view)));
-        let away = self.legs.to_pools().map(|(pool, leg)| (Room::new(pool, view), Some(leg)));
-        let choices = here.map(|room| (room, None)).chain(away);
-        let ranked = choices.filter(|(room, _)| room.fits(function, view)).map(|(room, leg)| {
-            let tie = Reverse((leg.map_or(0, |leg| leg.cost), room.pool));
-            (Share::of(&room, function, view), tie, leg)
-        });
+    ) -> Option<(ResidualCapacity, Option<Leg>)> {
+        let ahead = self.legs.pools_after(present.map(|capacity| capacity.pool));
+        let here =
+            present.into_iter().chain(ahead.iter().map(|&pool| ResidualCapacity::new(pool, view)));
+        let away =
+            self.legs.to_pools().map(|(pool, leg)| (ResidualCapacity::new(pool, view), Some(leg)));
+        let choices = here.map(|capacity| (capacity, None)).chain(away);
+        let ranked =
+            choices.filter(|(capacity, _)| capacity.fits(function, view)).map(|(capacity, leg)| {
+                let tie = Reverse((leg.map_or(0, |leg| leg.cost), capacity.pool));
+                (Share::of(&capacity, function, view), tie, leg)
+            });
         let (_, Reverse((_, pool)), leg) =
             ranked.max_by(|a, b| a.0.compare(&b.0).then(a.1.cmp(&b.1)))?;
         Some((
-            present.filter(|room| room.pool == pool).unwrap_or_else(|| Room::new(pool, view)),
+            present
+                .filter(|capacity| capacity.pool == pool)
+                .unwrap_or_else(|| ResidualCapacity::new(pool, view)),
             leg,
         ))
     }
@@ -85,10 +91,10 @@ impl LeastLoaded {
             if has_moved {
                 self.legs.search(Goal::Pools, request, view, budget)?;
             }
-            let (mut room, leg) = self.choose(&function, present, view)?;
-            room.take(&function, view);
-            self.placement.push(room.pool);
-            (present, has_moved) = (Some(room), leg.is_some());
+            let (mut capacity, leg) = self.choose(&function, present, view)?;
+            capacity.take(&function, view);
+            self.placement.push(capacity.pool);
+            (present, has_moved) = (Some(capacity), leg.is_some());
             if let Some(leg) = leg {
                 self.legs.follow(leg, view);
             }

@@ -41,7 +41,7 @@ const STEPS_BEFORE_SETTLING: u64 = 10_000;
 
 /// Blame cannot weigh one kind against another, so these networks take the prices of `selective`.
 fn has_several_kinds(network: &Network) -> bool {
-    network.further_count() > 0 || !network.bandwidths().is_empty()
+    network.other_count() > 0 || !network.bandwidths().is_empty()
 }
 
 /// The policy where there is one resource, and no link has a limit.

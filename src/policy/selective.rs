@@ -11,16 +11,16 @@ mod route_pricing;
 mod shadow_prices;
 mod traffic;
 
-use self::constraint::Stock;
+use self::constraint::Constraint;
 use self::costs::ImpliedCosts;
-use self::holding::{Holding, Stay};
+use self::holding::{HoldingEstimator, HoldingTime};
 use self::near_misses::{NearMisses, charge_pools};
-use self::route_pricing::Quotes;
-use self::shadow_prices::{Discounts, Tolls};
+use self::route_pricing::RoutePricing;
+use self::shadow_prices::{Discounts, ShadowPrices};
 use super::{Algorithm, Kind, Parameter, Values};
 use crate::error::Result;
 use crate::model::{Decision, Network, Request, Tariff, View};
-use crate::routing::{Budget, DEPTH_FIRST_BUDGET, Shopping};
+use crate::routing::{Budget, DEPTH_FIRST_BUDGET, PoolSubsetSearch};
 
 pub(super) static KIND: Kind = Kind {
     name: "selective",
@@ -28,7 +28,7 @@ pub(super) static KIND: Kind = Kind {
     budget: Some(DEPTH_FIRST_BUDGET),
     revision: |_, _| 2,
     build: |settings, network| {
-        let holding = Holding::new(settings.value(&HIDE_HOLDING_TIME) != 0);
+        let holding = HoldingEstimator::new(settings.value(&HIDE_HOLDING_TIME) != 0);
         Box::new(Selective::new(network, holding, settings.budget))
     },
 };
@@ -51,19 +51,19 @@ pub(super) struct Selective {
     may_decline: bool,
     examine: u64,
     budget: u64,
-    holding: Holding,
+    holding: HoldingEstimator,
     costs: ImpliedCosts,
     discounts: Discounts,
     /// The last request's id and stay. It learns from a request once, however often it is asked.
-    last: (u64, Stay),
-    quotes: Quotes,
+    last: (u64, HoldingTime),
+    pricing: RoutePricing,
     /// It is made when it is first needed, since its tables are large.
-    shopping: Option<Shopping>,
+    subsets: Option<PoolSubsetSearch>,
     near_misses: NearMisses,
 }
 
 impl Selective {
-    fn new(network: &Network, holding: Holding, budget: u64) -> Self {
+    fn new(network: &Network, holding: HoldingEstimator, budget: u64) -> Self {
         Self {
             may_decline: true,
             examine: STEPS_FOR_CHEAPER,
@@ -71,16 +71,20 @@ impl Selective {
             holding,
             costs: ImpliedCosts::new(network),
             discounts: Discounts::new(network),
-            last: (0, Stay::default()),
-            quotes: Quotes::new(network),
-            shopping: None,
+            last: (0, HoldingTime::default()),
+            pricing: RoutePricing::new(network),
+            subsets: None,
             near_misses: NearMisses::new(network),
         }
     }
 
     /// It chooses routes so as to admit most, and looks at neither revenues nor holding times.
     pub(super) fn never_declining(network: &Network, examine: u64, budget: u64) -> Self {
-        Self { may_decline: false, examine, ..Self::new(network, Holding::new(true), budget) }
+        Self {
+            may_decline: false,
+            examine,
+            ..Self::new(network, HoldingEstimator::new(true), budget)
+        }
     }
 }
 
@@ -91,44 +95,44 @@ impl Algorithm for Selective {
         }
         let view =
             &View { tariffs: if self.may_decline { view.tariffs } else { EQUAL_WORTH }, ..*view };
-        let Self { holding, costs, discounts, last, quotes, shopping, near_misses, .. } = self;
+        let Self { holding, costs, discounts, last, pricing, subsets, near_misses, .. } = self;
         let is_new = last.0 != request.id;
         if is_new {
             costs.observe(request.arrival, view);
             *last = (request.id, holding.of(request));
         }
-        let tolls = &mut Tolls::new(request, view, last.1, costs, discounts);
+        let prices = &mut ShadowPrices::new(request, view, last.1, costs, discounts);
         if is_new {
-            tolls.observe();
+            prices.observe();
         }
-        let mut shopping = Shopping::serves(request, view)
-            .then(|| shopping.get_or_insert_with(|| Shopping::new(view.network)));
+        let mut subsets = PoolSubsetSearch::serves(request, view)
+            .then(|| subsets.get_or_insert_with(|| PoolSubsetSearch::new(view.network)));
 
         let budget = &mut Budget::new(self.budget, view);
-        quotes.start(request, view);
-        if let Some(shopping) = &mut shopping {
-            if shopping.start(request, view, |pool| tolls.price(Stock::Pool(pool, 0))) {
-                match shopping.cheapest(request, view.network, self.budget) {
-                    Some(edges) => quotes.consider(edges, tolls),
-                    None => quotes.find_any(tolls, budget),
+        pricing.start(request, view);
+        if let Some(subsets) = &mut subsets {
+            if subsets.start(request, view, |pool| prices.price(Constraint::Pool(pool, 0))) {
+                match subsets.cheapest(request, view.network, self.budget) {
+                    Some(edges) => pricing.consider(edges, prices),
+                    None => pricing.find_any(prices, budget),
                 }
             }
         } else {
-            quotes.shop_around(self.examine, tolls, budget);
+            pricing.search_routes(self.examine, prices, budget);
         }
         let is_admitted =
-            quotes.least().map(|price| tolls.agree(price, self.may_decline) || !self.may_decline);
+            pricing.least().map(|price| prices.agree(price, self.may_decline) || !self.may_decline);
 
         if is_new {
-            match shopping {
-                Some(shopping) => charge_pools(shopping, tolls),
-                None => near_misses.charge_tenants(quotes, tolls),
+            match subsets {
+                Some(subsets) => charge_pools(subsets, prices),
+                None => near_misses.charge_holders(pricing, prices),
             }
             if is_admitted == Some(true) {
                 holding.admit(request);
-                quotes.for_each_take(view, |stock, amount| tolls.take(stock, amount));
+                pricing.for_each_take(view, |constraint, amount| prices.take(constraint, amount));
             }
         }
-        Ok(if is_admitted == Some(false) { Decision::Decline } else { quotes.decision(budget) })
+        Ok(if is_admitted == Some(false) { Decision::Decline } else { pricing.decision(budget) })
     }
 }

@@ -17,7 +17,7 @@ pub(crate) fn full_mesh(flat: &Network) -> Result<Blueprint, String> {
     let mut mesh = Blueprint {
         domains: blueprint.domains.clone(),
         aggregated: true,
-        former: blueprint.former.clone(),
+        legacy_names: blueprint.legacy_names.clone(),
         inner_nodes: inner_nodes.map(|(node, _)| node.clone()).collect(),
         shared_bandwidth: blueprint.shared_bandwidth,
         ..Blueprint::with_resources(&blueprint.resources)

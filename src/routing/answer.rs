@@ -1,6 +1,6 @@
 //! A feasible route together with what it takes, and the ways of choosing that.
 
-use super::Room;
+use super::ResidualCapacity;
 use crate::model::{Cost, Decision, EdgeId, Function, PoolId, Request, Resource, View, to_float};
 
 /// Which of a route's pools are drawn on first.
@@ -34,7 +34,7 @@ impl Preference {
             Self::Latest => position as f64,
             // A resource that the pool lacks gives NaN, which `min` passes over.
             Self::LargestFreeShare => {
-                (0..=view.network.further_count()).map(share).fold(1.0, f64::min)
+                (0..=view.network.other_count()).map(share).fold(1.0, f64::min)
             }
         }
     }
@@ -170,9 +170,9 @@ impl Answer {
         ranked.extend((0..pools.len()).map(|at| (preference.rank(at, pools, view), pools[at])));
         if view.whole {
             self.is_placed = true;
-            let lump = request.lump();
+            let as_function = request.as_function();
             return self.place_all(
-                if lump.is_some() { lump.as_slice() } else { &request.chain },
+                if as_function.is_some() { as_function.as_slice() } else { &request.chain },
                 ranked,
                 view,
             );
@@ -194,28 +194,37 @@ impl Answer {
         mut pools: &[(f64, PoolId)],
         view: &View<'_>,
     ) -> bool {
-        let mut present = None::<Room>;
+        let mut present = None::<ResidualCapacity>;
         for (placed, function) in chain.iter().enumerate() {
-            let mut best = None::<(usize, Room)>;
+            let mut best = None::<(usize, ResidualCapacity)>;
             for (at, &(rank, pool)) in pools.iter().enumerate() {
-                let mut room = present.filter(|_| at == 0).unwrap_or_else(|| Room::new(pool, view));
+                let mut capacity = present
+                    .filter(|_| at == 0)
+                    .unwrap_or_else(|| ResidualCapacity::new(pool, view));
                 if best.is_none_or(|(best, _)| rank > pools[best].0)
-                    && room.take(function, view)
-                    && fits(&chain[placed + 1..], room, &pools[at + 1..], view)
+                    && capacity.take(function, view)
+                    && fits(&chain[placed + 1..], capacity, &pools[at + 1..], view)
                 {
-                    best = Some((at, room));
+                    best = Some((at, capacity));
                 }
             }
-            let Some((at, room)) = best else { return false };
-            self.place(function, room.pool);
-            (present, pools) = (Some(room), &pools[at..]);
+            let Some((at, capacity)) = best else { return false };
+            self.place(function, capacity.pool);
+            (present, pools) = (Some(capacity), &pools[at..]);
         }
         true
     }
 }
 
 /// Whether the chain fits in what is left of one pool, and then in the `later` ones.
-fn fits(chain: &[Function], room: Room, later: &[(f64, PoolId)], view: &View<'_>) -> bool {
-    let rooms = [room].into_iter().chain(later.iter().map(|&(_, pool)| Room::new(pool, view)));
-    Room::first_left_out(chain.iter(), rooms, view).is_none()
+fn fits(
+    chain: &[Function],
+    capacity: ResidualCapacity,
+    later: &[(f64, PoolId)],
+    view: &View<'_>,
+) -> bool {
+    let capacities = [capacity]
+        .into_iter()
+        .chain(later.iter().map(|&(_, pool)| ResidualCapacity::new(pool, view)));
+    ResidualCapacity::first_left_out(chain.iter(), capacities, view).is_none()
 }

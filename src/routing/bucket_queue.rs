@@ -19,7 +19,7 @@ struct Entry {
 }
 
 /// Gives entries in order of (key, tie).
-pub(crate) struct Queue {
+pub(crate) struct BucketQueue {
     /// A key's bucket is `(key - base) >> shift`.
     base: u64,
     shift: u32,
@@ -35,7 +35,7 @@ pub(crate) struct Queue {
     served: usize,
 }
 
-impl Queue {
+impl BucketQueue {
     pub(crate) fn new() -> Self {
         Self {
             base: 0,
@@ -125,7 +125,7 @@ mod tests {
 
     #[test]
     fn it_gives_the_order_of_a_heap() {
-        let (mut rng, mut queue) = (Xoshiro256PlusPlus::seed_from_u64(1), Queue::new());
+        let (mut rng, mut queue) = (Xoshiro256PlusPlus::seed_from_u64(1), BucketQueue::new());
         for width in [0, 1, 5, 4095, 4096, 100_000, 1 << 60] {
             let (mut floor, mut heap) = (77, BinaryHeap::new());
             queue.reset(floor, 77 + width);

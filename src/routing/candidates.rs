@@ -84,13 +84,13 @@ impl Candidates {
 }
 
 /// The pools of a route, which are kept in case the next route asked about is the same.
-struct Touched {
+struct TouchedPools {
     route: Option<Vec<EdgeId>>,
     source: NodeId,
     check: RouteCheck,
 }
 
-impl Touched {
+impl TouchedPools {
     /// None if the edges are no route.
     #[inline]
     fn by(&mut self, edges: &[EdgeId], request: &Request, view: &View<'_>) -> Option<&[PoolId]> {
@@ -141,7 +141,7 @@ impl Touched {
 /// on different pools. It serves any number of runs on the network that it was made for.
 pub struct CandidateSearch {
     exact: Exact,
-    touched: Touched,
+    touched: TouchedPools,
     edges: Vec<EdgeId>,
     pools: Vec<PoolId>,
 }
@@ -150,10 +150,11 @@ impl CandidateSearch {
     /// It keeps its buffers, and on a small network the routes of each pair of nodes.
     pub fn new(network: &Network) -> Self {
         let mut exact = Exact::new(network, Bound::Auto, DEPTH_FIRST_BUDGET);
-        if exact.book.is_roomy() {
+        if exact.cache.holds_every_pair() {
             exact.patience = 0;
         }
-        let touched = Touched { route: None, source: NodeId(0), check: RouteCheck::new(network) };
+        let touched =
+            TouchedPools { route: None, source: NodeId(0), check: RouteCheck::new(network) };
         Self { exact, touched, edges: Vec::new(), pools: Vec::new() }
     }
 
@@ -205,22 +206,22 @@ impl CandidateSearch {
             }
         };
         // Only where every page is kept are the answers the same whatever was asked before.
-        let Exact { book, search, .. } = &mut self.exact;
-        let reads_book =
-            list.count < most && book.is_roomy() && request.min_resource > Resource::ZERO;
-        let mut is_on_page = false;
-        if let Some(page) = reads_book.then(|| book.page(request, view, 0)).flatten() {
-            for at in page.feasible(request, view) {
-                page.copy_edges(at, &mut self.edges);
-                page.copy_pools(at, &mut self.pools);
+        let Exact { cache, search, .. } = &mut self.exact;
+        let reads_cache =
+            list.count < most && cache.holds_every_pair() && request.min_resource > Resource::ZERO;
+        let mut is_cached = false;
+        if let Some(entry) = reads_cache.then(|| cache.entry(request, view, 0)).flatten() {
+            for at in entry.feasible(request, view) {
+                entry.copy_edges(at, &mut self.edges);
+                entry.copy_pools(at, &mut self.pools);
                 visit(list, &self.edges, &self.pools);
-                is_on_page = true;
+                is_cached = true;
                 if list.count >= most {
                     break;
                 }
             }
         }
-        if list.count < most && !is_on_page {
+        if list.count < most && !is_cached {
             let steps = STEPS_FOR_EACH_CANDIDATE.saturating_mul(most as u64);
             let mut budget = Budget::new(BUDGET.saturating_add(steps), view);
             search.explore(request, view, &mut budget, |route| {

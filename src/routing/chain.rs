@@ -13,18 +13,18 @@ mod lower_bound;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use self::critical_set::Memory;
-use self::fit::Fit;
-use self::lower_bound::Remaining;
+use self::critical_set::CriticalSet;
+use self::fit::FitTable;
+use self::lower_bound::CostToGo;
 use super::{Budget, Found};
-use crate::model::{EdgeId, Marks, Network, NodeId, PoolId, Request, View};
+use crate::model::{EdgeId, Network, NodeId, PoolId, Request, TimestampedSet, View};
 
 /// The search gives up beyond this, which keeps it within about 100 MiB.
 const MOST_LABELS: usize = 1 << 20;
 const NO_LABEL: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum SearchResult {
     Found,
     NoRoute,
     GaveUp,
@@ -51,17 +51,17 @@ struct Expanded {
 }
 
 pub(crate) struct ChainSearch {
-    fit: Fit,
-    memory: Memory,
-    remaining: Remaining,
+    fit: FitTable,
+    critical: CriticalSet,
+    cost_to_go: CostToGo,
     labels: Vec<Label>,
     /// (cost + lower bound, functions left to place, label).
     open: BinaryHeap<Reverse<(u64, u32, u32)>>,
     /// By node. A list is stale unless `visited` has the node.
     expanded: Vec<Vec<Expanded>>,
-    visited: Marks,
-    touched: Marks,
-    followed: Marks,
+    visited: TimestampedSet,
+    touched: TimestampedSet,
+    followed: TimestampedSet,
     edges: Vec<EdgeId>,
     pools: Vec<PoolId>,
 }
@@ -69,15 +69,15 @@ pub(crate) struct ChainSearch {
 impl ChainSearch {
     pub(crate) fn new(network: &Network) -> Self {
         Self {
-            fit: Fit::new(network),
-            memory: Memory::new(network),
-            remaining: Remaining::new(network),
+            fit: FitTable::new(network),
+            critical: CriticalSet::new(network),
+            cost_to_go: CostToGo::new(network),
             labels: Vec::new(),
             open: BinaryHeap::new(),
             expanded: vec![Vec::new(); network.nodes().len()],
-            visited: Marks::new(network.nodes().len()),
-            touched: Marks::new(network.pools().len()),
-            followed: Marks::new(network.edges().len()),
+            visited: TimestampedSet::new(network.nodes().len()),
+            touched: TimestampedSet::new(network.pools().len()),
+            followed: TimestampedSet::new(network.edges().len()),
             edges: Vec::new(),
             pools: Vec::new(),
         }
@@ -95,16 +95,20 @@ impl ChainSearch {
         view: &View<'_>,
         limit: u64,
         budget: &mut Budget<'_>,
-    ) -> Verdict {
+    ) -> SearchResult {
         self.fit.start(request);
-        self.memory.clear();
-        self.remaining.clear();
+        self.critical.clear();
+        self.cost_to_go.clear();
         loop {
             match self.cheapest_walk(request, view, limit, budget) {
-                Verdict::Found if self.is_feasible_route(request, view) => return Verdict::Found,
-                Verdict::Found if self.memory.is_overfull() => return Verdict::GaveUp,
-                Verdict::Found => self.remaining.work_out(request, view, &self.fit, limit, budget),
-                verdict => return verdict,
+                SearchResult::Found if self.is_feasible_route(request, view) => {
+                    return SearchResult::Found;
+                }
+                SearchResult::Found if self.critical.is_overfull() => return SearchResult::GaveUp,
+                SearchResult::Found => {
+                    self.cost_to_go.work_out(request, view, &self.fit, limit, budget)
+                }
+                result => return result,
             }
         }
     }
@@ -116,7 +120,7 @@ impl ChainSearch {
         view: &View<'_>,
         limit: u64,
         budget: &mut Budget<'_>,
-    ) -> Verdict {
+    ) -> SearchResult {
         let (network, length) = (view.network, self.fit.length());
         self.labels.clear();
         self.open.clear();
@@ -136,7 +140,7 @@ impl ChainSearch {
             let label = self.labels[id as usize];
             if label.node == request.target && label.placed == length {
                 self.retrace(id);
-                return Verdict::Found;
+                return SearchResult::Found;
             }
             if self.is_dominated(&label) {
                 continue;
@@ -151,11 +155,11 @@ impl ChainSearch {
             if !budget.spend(edges.len() * (1 + rivals.len() / 16))
                 || self.labels.len() > MOST_LABELS
             {
-                return Verdict::GaveUp;
+                return SearchResult::GaveUp;
             }
             for edge in edges {
                 let (cost, bit) =
-                    (label.cost + edge.cost, self.memory.of_edge(view.use_of(edge.id)));
+                    (label.cost + edge.cost, self.critical.of_edge(view.use_of(edge.id)));
                 let distance = view.to_target[edge.head.index()];
                 if cost.saturating_add(distance) > limit
                     || label.used & bit != 0
@@ -173,7 +177,7 @@ impl ChainSearch {
                 };
                 let next = self.touch(moved, edge.pools(), view);
                 let least =
-                    cost.saturating_add(distance.max(self.remaining.cost(next.node, next.placed)));
+                    cost.saturating_add(distance.max(self.cost_to_go.cost(next.node, next.placed)));
                 if least <= limit && !self.is_dominated(&next) {
                     self.open.push(Reverse((
                         least,
@@ -184,20 +188,20 @@ impl ChainSearch {
                 }
             }
         }
-        Verdict::NoRoute
+        SearchResult::NoRoute
     }
 
     #[inline]
     fn touch(&mut self, mut label: Label, pools: &[PoolId], view: &View<'_>) -> Label {
         for &pool in pools {
-            let (bit, before) = (self.memory.of_pool(pool), label.placed);
+            let (bit, before) = (self.critical.of_pool(pool), label.placed);
             if label.used & bit == 0 {
                 label.placed = self.fit.after(before, pool, view);
             }
             label.used |=
-                if label.placed > before { bit } else { bit & self.memory.used_by_touch() };
+                if label.placed > before { bit } else { bit & self.critical.used_by_touch() };
         }
-        Label { used: self.memory.still_relevant(label.used, label.placed), ..label }
+        Label { used: self.critical.still_relevant(label.used, label.placed), ..label }
     }
 
     #[inline]
@@ -247,14 +251,14 @@ impl ChainSearch {
         if really_placed < self.fit.length() {
             drawn_again
                 .into_iter()
-                .for_each(|pool| self.memory.remember_pool(pool, &mut self.fit, view));
+                .for_each(|pool| self.critical.add_pool(pool, &mut self.fit, view));
             return false;
         }
         self.followed.clear();
         let mut is_route = true;
         for edge in self.edges.iter().map(|&edge| view.use_of(edge)) {
             if !self.followed.insert(edge.index()) {
-                self.memory.remember_edge(edge);
+                self.critical.add_edge(edge);
                 is_route = false;
             }
         }

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Distances;
-use crate::model::{Direction, EdgeId, Marks, Network, NodeId, PoolId, Request};
+use crate::model::{Direction, EdgeId, Network, NodeId, PoolId, Request, TimestampedSet};
 
 /// The distances of this many nodes take 16 MiB.
 pub(super) const MOST_NODES: usize = 1024;
@@ -29,9 +29,9 @@ impl Touch {
 
 /// A pool within the request's reach.
 #[derive(Clone)]
-pub(crate) struct Call {
+pub(crate) struct ReachablePool {
     pub(crate) pool: PoolId,
-    /// Its ways of being touched within the bound, in `Tour::in_reach`.
+    /// Its ways of being touched within the bound, in `CheapestInsertion::in_reach`.
     touches: Range<u32>,
 }
 
@@ -62,7 +62,7 @@ impl Table {
     }
 }
 
-pub(super) struct Tour {
+pub(super) struct CheapestInsertion {
     from: Table,
     to: Table,
     /// In order of pool.
@@ -74,10 +74,10 @@ pub(super) struct Tour {
     stops: Vec<Touch>,
     cost: u64,
     bound: u64,
-    used: Marks,
+    used: TimestampedSet,
 }
 
-impl Tour {
+impl CheapestInsertion {
     pub(super) fn new(network: &Network) -> Self {
         let mut touches = Vec::new();
         for node in network.nodes() {
@@ -104,13 +104,13 @@ impl Tour {
             stops: Vec::new(),
             cost: 0,
             bound: 0,
-            used: Marks::new(network.edges().len()),
+            used: TimestampedSet::new(network.edges().len()),
         }
     }
 
     /// Starts without a call, and lists the pools that a walk within the bound can touch.
     #[inline]
-    pub(super) fn start(&mut self, request: &Request, calls: &mut Vec<Call>) {
+    pub(super) fn start(&mut self, request: &Request, pools: &mut Vec<ReachablePool>) {
         let (from, to) = (self.from.row(request.source), self.to.row(request.target));
         self.stops.clear();
         self.stops.extend([request.source, request.target].map(|end| Touch::at(end, PoolId(0))));
@@ -124,18 +124,21 @@ impl Tour {
         }
         self.in_reach.clear();
         self.in_reach.extend(sifted[..count].iter().map(|&at| self.touches[at as usize]));
-        calls.clear();
+        pools.clear();
         let mut start = 0;
         for ways in self.in_reach.chunk_by(|a, b| a.pool == b.pool) {
-            calls.push(Call { pool: ways[0].pool, touches: start..start + ways.len() as u32 });
+            pools.push(ReachablePool {
+                pool: ways[0].pool,
+                touches: start..start + ways.len() as u32,
+            });
             start += ways.len() as u32;
         }
     }
 
     /// Adds a call where it lengthens the walk least, if the bound allows that.
     #[inline(always)]
-    pub(super) fn insert(&mut self, call: &Call) -> Option<Insertion> {
-        let touches = &self.in_reach[call.touches.start as usize..call.touches.end as usize];
+    pub(super) fn insert(&mut self, stop: &ReachablePool) -> Option<Insertion> {
+        let touches = &self.in_reach[stop.touches.start as usize..stop.touches.end as usize];
         let (mut least, mut best) = (self.bound + 1, (0, 0));
         for (leg, ends) in self.stops.windows(2).enumerate() {
             let (from, to) = (self.from.row(ends[0].leave), self.to.row(ends[1].enter));
@@ -169,8 +172,8 @@ impl Tour {
         route.clear();
         self.used.clear();
         for ends in self.stops.windows(2) {
-            let (mut node, call, left) = (ends[0].leave, ends[1], self.to.row(ends[1].enter));
-            while node != call.enter {
+            let (mut node, stop, left) = (ends[0].leave, ends[1], self.to.row(ends[1].enter));
+            while node != stop.enter {
                 let next = network.edges_from(node).iter().find(|edge| {
                     edge.cost + left[edge.head.index()] == left[node.index()]
                         && self.used.insert(edge.id.index())
@@ -179,10 +182,10 @@ impl Tour {
                 route.push(edge.id);
                 node = edge.head;
             }
-            if call.edge.is_some_and(|edge| !self.used.insert(edge.index())) {
+            if stop.edge.is_some_and(|edge| !self.used.insert(edge.index())) {
                 return false;
             }
-            route.extend(call.edge);
+            route.extend(stop.edge);
         }
         true
     }

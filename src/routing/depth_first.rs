@@ -13,16 +13,16 @@ mod walk;
 use std::hint::select_unpredictable;
 
 use self::walk::Walk;
-use super::chain::{ChainSearch, Verdict};
+use super::chain::{ChainSearch, SearchResult};
 use super::frontier::{Frontier, Weights};
 use super::orienteering::Orienteering;
-use super::transposition_table::Memo;
+use super::transposition_table::TranspositionTable;
 use super::{Bound, Budget, Need};
 use crate::model::{Edge, EdgeId, Network, NodeId, PoolId, Request, View};
 
 /// Steps before the frontier bound is brought in, and before the memo. Most searches end sooner.
 const STEPS_BEFORE_FRONTIER: u64 = 600;
-const STEPS_BEFORE_MEMO: u64 = 5000;
+const STEPS_BEFORE_TRANSPOSITIONS: u64 = 5000;
 /// Steps before a search for whole functions hands over.
 const STEPS_BEFORE_CHAIN_SEARCH: u64 = 2000;
 /// Steps before the orienteering search has its first turn. Its preparation takes about as long.
@@ -98,9 +98,9 @@ struct Pass<'a> {
     /// The least cost of a feasible walk that repeats an edge, and so is not a route.
     cheapest_repeating_walk: u64,
     uses_frontier: bool,
-    uses_memo: bool,
+    uses_transpositions: bool,
     /// The count of steps at which the memo is brought in.
-    memo_from: u64,
+    transpositions_from: u64,
     /// The count of steps at which the frontier next grows.
     next_growth: u64,
     /// The count of steps at which the search ends, once the visitor has set one.
@@ -113,14 +113,14 @@ struct Pass<'a> {
 
 pub(crate) struct DepthFirst {
     frontier: Frontier,
-    memo: Memo,
+    transpositions: TranspositionTable,
     walk: Walk,
     stops: Vec<Stop>,
     /// Only the first `branch_count` wait.
     branches: Vec<Branch>,
     branch_count: usize,
     steps_before_frontier: u64,
-    steps_before_memo: u64,
+    steps_before_transpositions: u64,
     steps_before_chain_search: u64,
     steps_before_orienteering: u64,
     /// How long it goes on after the chain search has found a route, to find one of its own.
@@ -139,13 +139,13 @@ impl DepthFirst {
         };
         Self {
             frontier: Frontier::new(network),
-            memo: Memo::default(),
+            transpositions: TranspositionTable::default(),
             walk: Walk::new(network),
             stops: Vec::new(),
             branches: Vec::new(),
             branch_count: 0,
             steps_before_frontier: steps_before(STEPS_BEFORE_FRONTIER),
-            steps_before_memo: steps_before(STEPS_BEFORE_MEMO),
+            steps_before_transpositions: steps_before(STEPS_BEFORE_TRANSPOSITIONS),
             steps_before_chain_search: steps_before(STEPS_BEFORE_CHAIN_SEARCH),
             steps_before_orienteering: steps_before(STEPS_BEFORE_ORIENTEERING),
             steps_before_settling: 0,
@@ -216,8 +216,8 @@ impl DepthFirst {
             floor: view.to_target[request.source.index()],
             cheapest_repeating_walk: u64::MAX,
             uses_frontier: false,
-            uses_memo: false,
-            memo_from: self.steps_before_memo,
+            uses_transpositions: false,
+            transpositions_from: self.steps_before_transpositions,
             next_growth: self.steps_before_frontier,
             deadline: None,
             states_from,
@@ -234,7 +234,7 @@ impl DepthFirst {
                 break;
             }
             (pass.floor, pass.cheapest_repeating_walk) = (pass.cheapest_repeating_walk, u64::MAX);
-            (pass.uses_memo, pass.memo_from) = (false, u64::MAX);
+            (pass.uses_transpositions, pass.transpositions_from) = (false, u64::MAX);
         }
         pass.has_route_by_states && pass.deadline.is_none()
     }
@@ -260,7 +260,8 @@ impl DepthFirst {
                     Next::Any(steps) => {
                         let end = budget.spent().saturating_add(steps);
                         pass.deadline = Some(pass.deadline.map_or(end, |earlier| earlier.min(end)));
-                        (pass.uses_memo, pass.cheapest_repeating_walk) = (false, u64::MAX);
+                        (pass.uses_transpositions, pass.cheapest_repeating_walk) =
+                            (false, u64::MAX);
                     }
                     Next::Cheaper | Next::Nothing => return false,
                 }
@@ -270,7 +271,7 @@ impl DepthFirst {
             {
                 return false;
             }
-            let next_change = pass.next_growth.min(pass.memo_from).min(pass.states_from);
+            let next_change = pass.next_growth.min(pass.transpositions_from).min(pass.states_from);
             if budget.spent() >= next_change && pass.deadline.is_none() {
                 if budget.spent() >= pass.states_from && self.hand_over(pass, budget) {
                     return false;
@@ -303,13 +304,13 @@ impl DepthFirst {
             false => 0,
         };
         let until = budget.spent() + ORIENTEERING_TURN;
-        let verdict = match can_go_on {
+        let result = match can_go_on {
             true => search.resume(request, view, pass.limit, bound, until, budget),
-            false => Some(Verdict::GaveUp),
+            false => Some(SearchResult::GaveUp),
         };
-        pass.states_from = if verdict.is_none() { budget.spent() + OWN_TURN } else { u64::MAX };
-        pass.has_route_by_states = verdict == Some(Verdict::Found);
-        matches!(verdict, Some(Verdict::Found | Verdict::NoRoute))
+        pass.states_from = if result.is_none() { budget.spent() + OWN_TURN } else { u64::MAX };
+        pass.has_route_by_states = result == Some(SearchResult::Found);
+        matches!(result, Some(SearchResult::Found | SearchResult::NoRoute))
     }
 
     fn ask_chain_search(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
@@ -320,13 +321,13 @@ impl DepthFirst {
         let chain_search =
             self.chain_search.get_or_insert_with(|| ChainSearch::new(view.network).into());
         match chain_search.cheapest(pass.request, view, pass.limit, &mut side_budget) {
-            Verdict::NoRoute => true,
-            Verdict::Found => {
+            SearchResult::NoRoute => true,
+            SearchResult::Found => {
                 pass.states_from = budget.spent().saturating_add(self.steps_before_settling);
                 pass.has_route_by_states = true;
                 self.steps_before_settling == 0
             }
-            Verdict::GaveUp => {
+            SearchResult::GaveUp => {
                 pass.states_from = u64::MAX;
                 !budget.spend(side_budget.spent() as usize)
             }
@@ -337,9 +338,9 @@ impl DepthFirst {
     #[cold]
     fn strengthen_pruning(&mut self, pass: &mut Pass<'_>, missing: u64, budget: &mut Budget<'_>) {
         let view = pass.weights.view;
-        if budget.spent() >= pass.memo_from {
-            self.memo.clear();
-            (pass.uses_memo, pass.memo_from) = (true, u64::MAX);
+        if budget.spent() >= pass.transpositions_from {
+            self.transpositions.clear();
+            (pass.uses_transpositions, pass.transpositions_from) = (true, u64::MAX);
         }
         if budget.spent() >= pass.next_growth {
             if !std::mem::replace(&mut pass.uses_frontier, true) {
@@ -376,8 +377,8 @@ impl DepthFirst {
         for edge in edges {
             let cost = at.cost + edge.cost;
             let mut least = cost.saturating_add(view.to_target[edge.head.index()]);
-            let is_usable =
-                (pass.uses_memo | !self.walk.has_used(edge.id, view)) & view.is_open(edge.id);
+            let is_usable = (pass.uses_transpositions | !self.walk.has_used(edge.id, view))
+                & view.is_open(edge.id);
             if pass.uses_frontier && is_usable && least <= pass.limit {
                 let missing = need.demand - self.placed_after(edge, at.placed, pass);
                 least = least.max(cost + self.frontier.bound(edge.head, missing, &pass.weights));
@@ -425,8 +426,8 @@ impl DepthFirst {
             }
             // At equal cost a route ranks before a walk that repeats an edge.
             let rank = 2 * cost + u64::from(!self.walk.is_route());
-            let is_worth_it = match pass.uses_memo {
-                true => self.memo.improves(edge.head, &self.walk.pools, placed, rank),
+            let is_worth_it = match pass.uses_transpositions {
+                true => self.transpositions.improves(edge.head, &self.walk.pools, placed, rank),
                 false => self.walk.is_route(),
             };
             if is_worth_it {

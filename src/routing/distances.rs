@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use self::delta_stepping::{Dijkstra, UNREACHED};
+use self::delta_stepping::{DeltaStepping, UNREACHED};
 use crate::model::{Direction, Network, NodeId};
 
 /// With up to this many nodes, all distances from each root are kept, in at most 128 MiB.
@@ -25,7 +25,7 @@ struct Ball {
 }
 
 pub(crate) struct Distances {
-    dijkstra: Dijkstra,
+    search: DeltaStepping,
     /// By root: the distance of every node. A large network uses `balls` instead.
     rows: Vec<Box<[u64]>>,
     balls: FxHashMap<NodeId, Ball>,
@@ -42,7 +42,7 @@ impl Distances {
     pub(crate) fn new(network: &Network, direction: Direction) -> Self {
         let nodes = network.nodes().len();
         Self {
-            dijkstra: Dijkstra::new(network, direction),
+            search: DeltaStepping::new(network, direction),
             rows: vec![Box::default(); if nodes <= WHOLE_ROW_NODES { nodes } else { 0 }],
             balls: FxHashMap::default(),
             oldest_first: VecDeque::new(),
@@ -67,7 +67,7 @@ impl Distances {
     /// What the last call of `within` returned. That call must have been for this root.
     #[inline]
     pub(crate) fn row(&self, root: NodeId) -> &[u64] {
-        self.rows.get(root.index()).map_or(self.dijkstra.row(), |row| row)
+        self.rows.get(root.index()).map_or(self.search.row(), |row| row)
     }
 
     /// The distance between `root` and a node that a route joins it to.
@@ -90,27 +90,27 @@ impl Distances {
         if let Some(&(_, distance)) = known {
             return distance;
         }
-        self.dijkstra.settle(network, root, |row| row[node.index()]);
-        self.dijkstra.row()[node.index()]
+        self.search.settle(network, root, |row| row[node.index()]);
+        self.search.row()[node.index()]
     }
 
     #[cold]
     fn fill_row(&mut self, network: &Network, root: NodeId) {
-        self.rows[root.index()] = self.dijkstra.whole_row(network, root, &self.rows);
+        self.rows[root.index()] = self.search.whole_row(network, root, &self.rows);
     }
 
     fn fill_ball(&mut self, network: &Network, root: NodeId, radius: u64) {
         if let Some(ball) = self.balls.get(&root).filter(|ball| ball.radius >= radius) {
-            return self.dijkstra.restore(&ball.nodes, radius);
+            return self.search.restore(&ball.nodes, radius);
         }
-        self.dijkstra.settle(network, root, |_| radius);
+        self.search.settle(network, root, |_| radius);
         if let Some(misses) = &mut self.misses {
             *misses += 1;
             if !misses.is_multiple_of(MISSES_PER_REPLACEMENT) {
                 return;
             }
         }
-        let ball = Ball { radius: self.dijkstra.radius(), nodes: self.dijkstra.settled().into() };
+        let ball = Ball { radius: self.search.radius(), nodes: self.search.settled().into() };
         self.cached_nodes += ball.nodes.len();
         match self.balls.insert(root, ball) {
             Some(smaller) => self.cached_nodes -= smaller.nodes.len(),

@@ -7,12 +7,12 @@ use crate::model::{Function, PoolId, View};
 
 /// What is left in one pool while a request's functions are put into it, in steps.
 #[derive(Clone, Copy)]
-pub(crate) struct Room {
+pub(crate) struct ResidualCapacity {
     pub(crate) pool: PoolId,
     left: [u64; limits::RESOURCES],
 }
 
-impl Room {
+impl ResidualCapacity {
     #[inline]
     pub(crate) fn new(pool: PoolId, view: &View<'_>) -> Self {
         let mut left = [0; limits::RESOURCES];
@@ -21,7 +21,7 @@ impl Room {
         left[0] = steps(view.free(pool).0);
         left[1..]
             .iter_mut()
-            .zip(view.further_free(pool))
+            .zip(view.other_free(pool))
             .for_each(|(left, free)| *left = steps(free.0));
         Self { pool, left }
     }
@@ -40,7 +40,7 @@ impl Room {
     #[inline]
     pub(crate) fn fits(&self, function: &Function, view: &View<'_>) -> bool {
         let has_the_rest = || {
-            function.further.iter().zip(&self.left[1..]).all(|(need, left)| need <= left)
+            function.other.iter().zip(&self.left[1..]).all(|(need, left)| need <= left)
                 && view.may_host(function, self.pool)
         };
         function.need.0 <= self.left[0].into() && (!function.is_constrained || has_the_rest())
@@ -54,7 +54,7 @@ impl Room {
             self.left[0] -= function.need.0 as u64;
         }
         if fits && function.is_constrained {
-            self.left[1..].iter_mut().zip(function.further).for_each(|(left, need)| *left -= need);
+            self.left[1..].iter_mut().zip(function.other).for_each(|(left, need)| *left -= need);
         }
         fits
     }
@@ -64,14 +64,14 @@ impl Room {
     #[inline]
     pub(crate) fn first_left_out<F: Borrow<Function>>(
         functions: impl Iterator<Item = F>,
-        mut rooms: impl Iterator<Item = Self>,
+        mut capacities: impl Iterator<Item = Self>,
         view: &View<'_>,
     ) -> Option<F> {
         let mut functions = functions.peekable();
         while functions.peek().is_some()
-            && let Some(mut room) = rooms.next()
+            && let Some(mut capacity) = capacities.next()
         {
-            while functions.next_if(|function| room.take(function.borrow(), view)).is_some() {}
+            while functions.next_if(|function| capacity.take(function.borrow(), view)).is_some() {}
         }
         functions.next()
     }

@@ -12,7 +12,7 @@
 //!
 //! `docs/background/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs them on a
 //! dense table. Here states are made as they are reached, and [`LowerBound`] chooses which to
-//! expand next. Where a source's routes have been listed, [`Listed`] can mostly tell the answer
+//! expand next. Where a source's routes have been listed, [`CacheLookup`] can mostly tell the answer
 //! without a search. Both change the speed, but no answer.
 
 mod frontier_table;
@@ -25,13 +25,13 @@ mod states;
 pub(crate) use self::scale::Rounding;
 pub(crate) use self::scaled::Tau;
 
-use self::lookup::{Listed, Lookup};
+use self::lookup::{CacheLookup, Lookup};
 use self::lower_bound::{LowerBound, Move, StateGraph};
 use self::scaled::Scaled;
 use self::states::States;
 use super::frontier::Weights;
-use super::label_tree::{Label, Trails};
-use super::source_cache::Atlas;
+use super::label_tree::{Label, LabelTree};
+use super::source_cache::SourceCache;
 use super::{Bound, Budget};
 use crate::model::{Decision, Edge, Network, NodeId, Request, View};
 
@@ -42,10 +42,10 @@ pub(crate) struct Fptas {
     tau: Tau,
     budget: u64,
     lower_bound: LowerBound,
-    trails: Trails,
+    labels: LabelTree,
     states: States,
-    atlas: Atlas,
-    listed: Listed,
+    cache: SourceCache,
+    lookup_buffers: CacheLookup,
 }
 
 impl Fptas {
@@ -55,14 +55,14 @@ impl Fptas {
             tau,
             budget,
             lower_bound: LowerBound::new(network, bound, takes_shortcuts),
-            trails: Trails::default(),
+            labels: LabelTree::default(),
             states: States::default(),
-            atlas: Atlas::new(network, takes_shortcuts && bound == Bound::Auto),
-            listed: Listed::new(network),
+            cache: SourceCache::new(network, takes_shortcuts && bound == Bound::Auto),
+            lookup_buffers: CacheLookup::new(network),
         }
     }
 
-    /// Steps 2 to 4. The route is a label of `trails`.
+    /// Steps 2 to 4. The route is a label of `labels`.
     #[inline(never)]
     fn algorithm_1(
         &mut self,
@@ -74,11 +74,11 @@ impl Fptas {
         let mut open = self.lower_bound.open_set(request, view, scaled, self.tau.cost_limit())?;
 
         // Steps 2 and 3: expand states, until it is the turn of (target, T) or none is left.
-        let (trails, states, top) = (&mut self.trails, &mut self.states, self.tau.top());
-        let mut table = Table { request, view, scaled, top, trails, states, answer: None };
+        let (labels, states, top) = (&mut self.labels, &mut self.states, self.tau.top());
+        let mut table = Table { request, view, scaled, top, labels, states, answer: None };
         table.start();
         while let Some(id) = open.next(&table, budget) {
-            let Label { node, level, .. } = table.trails[id];
+            let Label { node, level, .. } = table.labels[id];
             let edges = view.network.edges_from(node);
             if table.is_goal(node, level) {
                 table.answer = Some(id);
@@ -87,7 +87,7 @@ impl Fptas {
             if !budget.spend(edges.len()) {
                 break;
             }
-            table.trails.close(id, view.network);
+            table.labels.close(id, view.network);
             open.expand(&mut table, id, edges);
         }
         open.finish(budget);
@@ -98,23 +98,23 @@ impl Fptas {
 
     #[inline]
     pub(crate) fn route(&mut self, request: &Request, view: &View<'_>) -> Decision<'_> {
-        let routes = self.atlas.routes(request, view);
+        let routes = self.cache.routes(request, view);
         // Step 1: scale.
         let scaled = Scaled::new(self.tau, request, view);
         let lookup = routes.map_or(Lookup::Beyond, |routes| {
-            self.listed.look_up(routes, &self.tau, request, view, &scaled)
+            self.lookup_buffers.look_up(routes, &self.tau, request, view, &scaled)
         });
         match lookup {
-            Lookup::Route => return Decision::Route(&self.listed.route),
+            Lookup::Route => return Decision::Route(&self.lookup_buffers.route),
             Lookup::NoRoute => return Decision::Refuse,
             Lookup::Beyond | Lookup::Contested => {}
         }
         let mut budget = Budget::new(self.budget, view);
         let answer = self.algorithm_1(request, view, &scaled, &mut budget);
         if lookup == Lookup::Beyond {
-            self.atlas.charge(request.source, budget.spent(), view.network);
+            self.cache.charge(request.source, budget.spent(), view.network);
         }
-        budget.conclude(answer.map(|id| self.trails.route(id)))
+        budget.conclude(answer.map(|id| self.labels.route(id)))
     }
 }
 
@@ -125,7 +125,7 @@ struct Table<'a> {
     scaled: &'a Scaled<'a>,
     /// The highest level: T = ⌈m/ε⌉.
     top: u64,
-    trails: &'a mut Trails,
+    labels: &'a mut LabelTree,
     states: &'a mut States,
     /// The label of (target, T). If the budget runs out, it holds the best route so far.
     answer: Option<u32>,
@@ -139,10 +139,10 @@ impl Table<'_> {
         let gains = self.view.network.pools_at(source).iter().map(|&pool| self.scaled.pool(pool));
         let needs_nothing = self.request.min_resource.0 == 0;
         let level = if needs_nothing { self.top } else { gains.sum::<u64>().min(self.top) };
-        self.trails.clear();
+        self.labels.clear();
         self.states.clear();
-        self.states.find_or_claim(self.trails, source, level);
-        self.trails.start(source, level);
+        self.states.find_or_claim(self.labels, source, level);
+        self.labels.start(source, level);
     }
 }
 
@@ -153,7 +153,7 @@ impl StateGraph for Table<'_> {
         let mut level = from.level;
         for &pool in edge.pools() {
             level += self.scaled.pool(pool)
-                * u64::from(!self.trails.has_touched(id, pool, self.view.network));
+                * u64::from(!self.labels.has_touched(id, pool, self.view.network));
         }
         Move { cost: from.cost + self.scaled.cost(edge), level: level.min(self.top) }
     }
@@ -161,7 +161,7 @@ impl StateGraph for Table<'_> {
     /// Step 3: a route uses no edge twice, nor both edges of a shared link that has room for one.
     #[inline(always)]
     fn may_follow(&self, id: u32, edge: &Edge) -> bool {
-        let has_used = |edge| self.trails.has_used(id, edge, self.view.network);
+        let has_used = |edge| self.labels.has_used(id, edge, self.view.network);
         self.view.is_open(edge.id)
             & !has_used(edge.id)
             & !self.view.excludes(edge.id).is_some_and(has_used)
@@ -170,18 +170,18 @@ impl StateGraph for Table<'_> {
     /// Step 3: a state keeps the route with the least (scaled cost, hops, last edge, previous level).
     #[inline(always)]
     fn relax(&mut self, id: u32, edge: &Edge, Move { cost, level }: Move) -> Option<(u32, u32)> {
-        let trails = &mut *self.trails;
-        let new = trails.extend(id, edge, cost, level);
-        let kept = match self.states.find_or_claim(trails, edge.head, level) {
-            None => trails.push(new),
+        let labels = &mut *self.labels;
+        let new = labels.extend(id, edge, cost, level);
+        let kept = match self.states.find_or_claim(labels, edge.head, level) {
+            None => labels.push(new),
             Some(kept) => {
-                let old = trails[kept];
-                if (cost, new.hops, edge.id, trails[id].level)
-                    >= (old.cost, old.hops, old.edge, trails[old.parent].level)
+                let old = labels[kept];
+                if (cost, new.hops, edge.id, labels[id].level)
+                    >= (old.cost, old.hops, old.edge, labels[old.parent].level)
                 {
                     return None;
                 }
-                trails[kept] = new;
+                labels[kept] = new;
                 if (cost, new.hops) == (old.cost, old.hops) {
                     return None;
                 }
@@ -206,8 +206,8 @@ impl StateGraph for Table<'_> {
     }
 
     #[inline(always)]
-    fn trails(&self) -> &Trails {
-        self.trails
+    fn labels(&self) -> &LabelTree {
+        self.labels
     }
 }
 

@@ -4,7 +4,7 @@
 //! so the bound depends on the node and the missing gain alone. It is consistent at every stage of
 //! growth, which lets a search pay for only as much of it as it needs.
 
-use super::bucket_queue::Queue;
+use super::bucket_queue::BucketQueue;
 use super::{Budget, Distances};
 use crate::model::{Direction, Edge, Network, NodeId, Request, View};
 
@@ -24,28 +24,28 @@ pub(crate) trait Weights {
 }
 
 /// Gains are rounded up to this many grades, which caps the work and the memory at each node.
-pub(super) const GRADES: usize = 64;
+pub(super) const BUCKETS: usize = 64;
 
 /// The grades of one search.
 #[derive(Clone, Copy)]
-pub(super) struct Grades {
+pub(super) struct GainBuckets {
     /// The most gain that can be missing.
     missing: u64,
     /// 2⁶⁴ divided by the size of a grade.
-    per_grade: u64,
+    per_bucket: u64,
 }
 
-impl Grades {
+impl GainBuckets {
     #[inline]
     pub(super) fn up_to(missing: u64) -> Self {
-        Self { missing, per_grade: (u64::MAX / missing.max(1)).saturating_mul(GRADES as u64 - 1) }
+        Self { missing, per_bucket: (u64::MAX / missing.max(1)).saturating_mul(BUCKETS as u64 - 1) }
     }
 
     /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
     /// sum of the grades.
     #[inline]
     pub(super) fn of(self, missing: u64) -> u32 {
-        ((u128::from(missing) * u128::from(self.per_grade) + u128::from(u64::MAX)) >> 64) as u32
+        ((u128::from(missing) * u128::from(self.per_bucket) + u128::from(u64::MAX)) >> 64) as u32
     }
 
     /// A gain may be more than can be missing.
@@ -61,7 +61,7 @@ struct Place {
     /// A lower bound on the cost from the source.
     approach: u64,
     /// The least grade that no walk kept so far reaches.
-    next_grade: u32,
+    next_bucket: u32,
     /// Its entering edges, as a range of `Frontier::steps`, once it has been expanded.
     steps: Option<(u32, u32)>,
     /// Bit g is set if a walk of exactly grade g was kept.
@@ -70,13 +70,13 @@ struct Place {
 
 /// An edge that enters a node, with its cost and gain worked out.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct Arc {
     /// What following it backwards adds to the total.
     detour: u64,
     /// The place of its tail.
     place: u32,
     /// Its gain, in grades.
-    grades: u32,
+    buckets: u32,
 }
 
 pub(crate) struct Frontier {
@@ -87,11 +87,11 @@ pub(crate) struct Frontier {
     place_of: Vec<u32>,
     places: Vec<Place>,
     /// By place and grade: the total of the walk kept.
-    totals: Vec<[u64; GRADES]>,
-    steps: Vec<Step>,
+    totals: Vec<[u64; BUCKETS]>,
+    steps: Vec<Arc>,
     /// Walks to extend, by least total, then highest grade, then place.
-    open: Queue,
-    grades: Grades,
+    open: BucketQueue,
+    buckets: GainBuckets,
     /// Every walk whose total is below this has been found.
     horizon: u64,
 }
@@ -106,14 +106,14 @@ impl Frontier {
             places: vec![Place {
                 node: NodeId(0),
                 approach: 0,
-                next_grade: 0,
+                next_bucket: 0,
                 steps: None,
                 kept: 0,
             }],
-            totals: vec![[0; GRADES]],
+            totals: vec![[0; BUCKETS]],
             steps: Vec::new(),
-            open: Queue::new(),
-            grades: Grades::up_to(0),
+            open: BucketQueue::new(),
+            buckets: GainBuckets::up_to(0),
             horizon: 0,
         }
     }
@@ -135,7 +135,7 @@ impl Frontier {
             self.place_of[place.node.index()] = 0;
         }
         self.steps.clear();
-        self.grades = Grades::up_to(missing);
+        self.buckets = GainBuckets::up_to(missing);
         self.horizon = weights.bound(distance);
         self.open.reset(self.horizon, limit);
         let place = self.place(request.target, self.horizon);
@@ -143,17 +143,17 @@ impl Frontier {
     }
 
     #[inline]
-    fn push(&mut self, total: u64, grade: u32, place: u32) {
-        self.open.push(total, u64::from(!grade) << 32 | u64::from(place));
+    fn push(&mut self, total: u64, bucket: u32, place: u32) {
+        self.open.push(total, u64::from(!bucket) << 32 | u64::from(place));
     }
 
     #[inline]
     fn place(&mut self, node: NodeId, approach: u64) -> u32 {
         if self.place_of[node.index()] == 0 {
             self.place_of[node.index()] = self.places.len() as u32;
-            self.places.push(Place { node, approach, next_grade: 0, steps: None, kept: 0 });
+            self.places.push(Place { node, approach, next_bucket: 0, steps: None, kept: 0 });
             if self.totals.len() < self.places.len() {
-                self.totals.push([0; GRADES]);
+                self.totals.push([0; BUCKETS]);
             }
         }
         self.place_of[node.index()]
@@ -169,10 +169,10 @@ impl Frontier {
             let distance = self.from_source.row(self.source)[edge.tail.index()];
             if distance.saturating_add(edge.cost) <= left && view.is_open(edge.id) {
                 let approach = weights.bound(distance);
-                let step = Step {
+                let step = Arc {
                     detour: approach + weights.cost(edge) - own,
                     place: self.place(edge.tail, approach),
-                    grades: self.grades.of_gain(weights.gain(edge)),
+                    buckets: self.buckets.of_gain(weights.gain(edge)),
                 };
                 self.steps.push(step);
             }
@@ -189,20 +189,20 @@ impl Frontier {
         steps: u64,
         budget: &mut Budget<'_>,
     ) {
-        let (until, top) = (budget.spent().saturating_add(steps), self.grades.of_gain(u64::MAX));
+        let (until, top) = (budget.spent().saturating_add(steps), self.buckets.of_gain(u64::MAX));
         while let Some((total, tie)) = self.open.pop_any() {
-            let (grade, at) = (!((tie >> 32) as u32), tie as u32 as usize);
+            let (bucket, at) = (!((tie >> 32) as u32), tie as u32 as usize);
             let place = &mut self.places[at];
-            if grade < place.next_grade {
+            if bucket < place.next_bucket {
                 continue;
             }
             if total > limit || budget.spent() >= until || budget.is_spent() {
                 self.horizon = total;
                 return self.open.push(total, tie);
             }
-            place.next_grade = grade + 1;
-            place.kept |= 1 << grade;
-            self.totals[at][grade as usize % GRADES] = total;
+            place.next_bucket = bucket + 1;
+            place.kept |= 1 << bucket;
+            self.totals[at][bucket as usize % BUCKETS] = total;
             let (first, end) = match place.steps {
                 Some(range) => range,
                 None => self.list_steps(at, view, weights),
@@ -212,10 +212,10 @@ impl Frontier {
             for batch in self.steps[first as usize..end as usize].chunks(4) {
                 let (mut useful, mut count) = ([(0, 0); 4], 0);
                 for step in batch {
-                    let (total, grade) = (total + step.detour, (grade + step.grades).min(top));
-                    useful[count % 4] = (total, u64::from(!grade) << 32 | u64::from(step.place));
+                    let (total, bucket) = (total + step.detour, (bucket + step.buckets).min(top));
+                    useful[count % 4] = (total, u64::from(!bucket) << 32 | u64::from(step.place));
                     count += usize::from(
-                        (total <= limit) & (grade >= self.places[step.place as usize].next_grade),
+                        (total <= limit) & (bucket >= self.places[step.place as usize].next_bucket),
                     );
                 }
                 useful[..count].iter().for_each(|&(total, tie)| self.open.push(total, tie));
@@ -234,8 +234,8 @@ impl Frontier {
     #[inline(always)]
     pub(crate) fn bound(&self, node: NodeId, missing: u64, weights: &impl Weights) -> u64 {
         let at = self.place_of[node.index()] as usize;
-        let enough = self.places[at].kept & (u64::MAX << self.grades.of(missing));
-        let kept = self.totals[at][enough.trailing_zeros() as usize % GRADES];
+        let enough = self.places[at].kept & (u64::MAX << self.buckets.of(missing));
+        let kept = self.totals[at][enough.trailing_zeros() as usize % BUCKETS];
         let total = std::hint::select_unpredictable(enough == 0, self.horizon, kept);
         let approach = match at {
             0 => weights.bound(self.from_source.row(self.source)[node.index()].min(self.radius)),

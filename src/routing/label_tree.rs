@@ -13,7 +13,7 @@ pub(crate) struct Label {
     pub(crate) hops: u32,
     pub(crate) edge: EdgeId,
     pub(crate) parent: u32,
-    /// Its index in `Trails::filters` once it is closed, and `OPEN` before.
+    /// Its index in `LabelTree::filters` once it is closed, and `OPEN` before.
     filter: u32,
 }
 
@@ -46,13 +46,13 @@ fn has(bits: &[u64; 4], number: u32) -> bool {
 }
 
 #[derive(Default)]
-pub(crate) struct Trails {
+pub(crate) struct LabelTree {
     labels: Vec<Label>,
     filters: Vec<Filter>,
     route: Vec<EdgeId>,
 }
 
-impl Trails {
+impl LabelTree {
     #[inline]
     pub(crate) fn clear(&mut self) {
         self.labels.clear();
@@ -146,7 +146,7 @@ impl Trails {
     }
 }
 
-impl Index<u32> for Trails {
+impl Index<u32> for LabelTree {
     type Output = Label;
 
     #[inline]
@@ -155,7 +155,7 @@ impl Index<u32> for Trails {
     }
 }
 
-impl IndexMut<u32> for Trails {
+impl IndexMut<u32> for LabelTree {
     #[inline]
     fn index_mut(&mut self, id: u32) -> &mut Label {
         &mut self.labels[id as usize]

@@ -9,26 +9,26 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Found;
-use crate::model::{EdgeId, Marks, Network, NodeId, Request, RouteCheck, View};
+use crate::model::{EdgeId, Network, NodeId, Request, RouteCheck, TimestampedSet, View};
 
 /// The price, the least cost to the target, the node and the edge that led there. Prices are never
 /// negative, so their bits are in the same order as they are.
 type Label = (u64, u64, NodeId, EdgeId);
 
-pub(crate) struct Bypass {
+pub(crate) struct LeastPricePath {
     open: BinaryHeap<Reverse<Label>>,
-    settled: Marks,
+    settled: TimestampedSet,
     /// By settled node: the last edge of its route.
     reached_by: Vec<EdgeId>,
     route: Vec<EdgeId>,
     check: RouteCheck,
 }
 
-impl Bypass {
+impl LeastPricePath {
     pub(crate) fn new(network: &Network) -> Self {
         Self {
             open: BinaryHeap::new(),
-            settled: Marks::new(network.nodes().len()),
+            settled: TimestampedSet::new(network.nodes().len()),
             reached_by: vec![EdgeId::default(); network.nodes().len()],
             route: Vec::new(),
             check: RouteCheck::new(network),

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Budget;
-use crate::model::{EdgeId, Marks, Network, NodeId, PoolId, Request, Site, View};
+use crate::model::{EdgeId, Network, NodeId, PoolId, Request, Site, TimestampedSet, View};
 
 /// A way on from the end of the route. The least in this order is the best.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,13 +24,13 @@ pub(crate) enum Goal {
 
 /// The best leg so far to each node, or to each pool.
 struct BestLegs {
-    reached: Marks,
+    reached: TimestampedSet,
     legs: Vec<Leg>,
 }
 
 impl BestLegs {
     fn new(size: usize) -> Self {
-        Self { reached: Marks::new(size), legs: vec![Leg::default(); size] }
+        Self { reached: TimestampedSet::new(size), legs: vec![Leg::default(); size] }
     }
 
     /// Keeps the leg if it is the best so far, and returns the one that was.
@@ -48,8 +48,8 @@ pub(crate) struct Legs {
     /// What the rest of the route may cost.
     left: u64,
     /// The [`View::use_of`] each edge of the route.
-    used: Marks,
-    touched: Marks,
+    used: TimestampedSet,
+    touched: TimestampedSet,
     touch_order: Vec<PoolId>,
     has_domain_pools: bool,
     nodes: BestLegs,
@@ -66,8 +66,8 @@ impl Legs {
             route: Vec::new(),
             end: NodeId(0),
             left: 0,
-            used: Marks::new(network.edges().len()),
-            touched: Marks::new(pools),
+            used: TimestampedSet::new(network.edges().len()),
+            touched: TimestampedSet::new(pools),
             touch_order: Vec::new(),
             has_domain_pools: network
                 .pools()

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Room;
+use super::ResidualCapacity;
 use crate::model::{Function, PoolId, Request, View};
 
 #[derive(Clone, Copy)]
@@ -38,17 +38,17 @@ impl<'a> Need<'a> {
         if self.is_constrained {
             return self.after_constrained(placed, pool, view);
         }
-        let room = placed + view.usable(pool, self.demand);
+        let capacity = placed + view.usable(pool, self.demand);
         match self.whole {
-            _ if room >= self.demand => self.demand,
-            None => room,
+            _ if capacity >= self.demand => self.demand,
+            None => capacity,
             // `placed` is always the total need of the chain's first few functions.
             Some(chain) => {
                 // Going through the whole chain beats mispredicting where the room ends.
                 let (mut sum, mut fitting) = (0, 0);
                 for function in chain {
                     sum += function.need.0 as u64;
-                    fitting = select_unpredictable(sum <= room, sum, fitting);
+                    fitting = select_unpredictable(sum <= capacity, sum, fitting);
                 }
                 fitting
             }
@@ -57,9 +57,9 @@ impl<'a> Need<'a> {
 
     #[inline(never)]
     fn after_constrained(&self, placed: u64, pool: PoolId, view: &View<'_>) -> u64 {
-        let (mut room, mut sum) = (Room::new(pool, view), 0);
+        let (mut capacity, mut sum) = (ResidualCapacity::new(pool, view), 0);
         for function in self.whole.unwrap_or_default() {
-            if sum >= placed && !room.take(function, view) {
+            if sum >= placed && !capacity.take(function, view) {
                 break;
             }
             sum += weight(function);

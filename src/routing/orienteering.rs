@@ -14,12 +14,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use self::detour_bound::Detours;
-use self::subgraph::Reach;
-use self::tour_bound::Tours;
-use super::chain::Verdict;
+use self::detour_bound::DetourBound;
+use self::subgraph::Subgraph;
+use self::tour_bound::TourBound;
+use super::chain::SearchResult;
 use super::{Budget, Need};
-use crate::model::{Edge, EdgeId, Marks, Network, NodeId, Request, View};
+use crate::model::{Edge, EdgeId, Network, NodeId, Request, TimestampedSet, View};
 
 /// The search gives up beyond this, which keeps it within about 100 MiB.
 const MOST_LABELS: usize = 800_000;
@@ -42,9 +42,9 @@ struct Label {
 }
 
 pub(crate) struct Orienteering {
-    reach: Reach,
-    detours: Detours,
-    tours: Tours,
+    subgraph: Subgraph,
+    detours: DetourBound,
+    tours: TourBound,
     /// What the tour bound may still spend. It gets as many steps as the walks do.
     steps_owed: i64,
     /// The bits of all pools. A walk that misses nothing has them all, which makes such walks alike.
@@ -56,23 +56,23 @@ pub(crate) struct Orienteering {
     cheapest: FxHashMap<(u64, u64, NodeId), u32>,
     /// (cost + lower bound, label).
     open: BinaryHeap<Reverse<(u64, u32)>>,
-    followed: Marks,
+    followed: TimestampedSet,
     edges: Vec<EdgeId>,
 }
 
 impl Orienteering {
     pub(crate) fn new(network: &Network) -> Self {
         Self {
-            reach: Reach::new(network),
-            detours: Detours::default(),
-            tours: Tours::default(),
+            subgraph: Subgraph::new(network),
+            detours: DetourBound::default(),
+            tours: TourBound::default(),
             steps_owed: 0,
             all_pools: 0,
             remembered: Vec::new(),
             labels: Vec::new(),
             cheapest: FxHashMap::default(),
             open: BinaryHeap::new(),
-            followed: Marks::new(network.edges().len()),
+            followed: TimestampedSet::new(network.edges().len()),
             edges: Vec::new(),
         }
     }
@@ -90,15 +90,15 @@ impl Orienteering {
         limit: u64,
         budget: &mut Budget<'_>,
     ) -> bool {
-        if !self.reach.survey(request, view, limit, budget) {
+        if !self.subgraph.build(request, view, limit, budget) {
             return false;
         }
         let need = Need::new(request, false);
         let missing = need.demand - need.after_all(view.network.pools_at(request.source), view);
-        self.detours.start(&self.reach);
-        self.tours.start(&self.reach, missing, view, limit);
+        self.detours.start(&self.subgraph);
+        self.tours.start(&self.subgraph, missing, view, limit);
         self.steps_owed = HEAD_START_OF_TOURS;
-        self.all_pools = (1 << self.reach.pools.len()) - 1;
+        self.all_pools = (1 << self.subgraph.pools.len()) - 1;
         self.remembered.clear();
         let (node, edge) = (request.source, EdgeId(0));
         self.restart(Label { used: 0, cost: 0, missing, node, edge, parent: 0, is_beaten: false });
@@ -122,39 +122,40 @@ impl Orienteering {
         bound: impl Fn(NodeId, u64) -> u64,
         until: u64,
         budget: &mut Budget<'_>,
-    ) -> Option<Verdict> {
+    ) -> Option<SearchResult> {
         while budget.spent() < until {
             if budget.is_spent() || self.labels.len() > MOST_LABELS {
-                return Some(Verdict::GaveUp);
+                return Some(SearchResult::GaveUp);
             }
             if !self.detours.is_complete() {
-                self.detours.grow(&mut self.reach, view, limit, budget);
+                self.detours.grow(&mut self.subgraph, view, limit, budget);
                 continue;
             }
             if self.steps_owed > 0 && self.tours.can_grow() {
                 let before = budget.spent();
-                self.tours.grow(&mut self.reach, view, limit, budget);
+                self.tours.grow(&mut self.subgraph, view, limit, budget);
                 self.steps_owed -= (budget.spent() - before) as i64;
                 continue;
             }
             let Some(Reverse((least, id))) = self.open.pop().filter(|next| next.0.0 <= limit)
             else {
-                return Some(Verdict::NoRoute);
+                return Some(SearchResult::NoRoute);
             };
             let label = self.labels[id as usize];
             if label.is_beaten {
                 continue;
             }
             // The tour bound may have grown since the label was made.
-            let by_tours = label.cost + self.tours.bound(self.reach.place(label.node), label.used);
+            let by_tours =
+                label.cost + self.tours.bound(self.subgraph.place(label.node), label.used);
             if by_tours > least {
                 self.open.extend((by_tours <= limit).then_some(Reverse((by_tours, id))));
             } else if label.node != request.target || label.missing > 0 {
                 self.expand(id, view, limit, &bound, budget);
             } else if self.retrace(id, view) {
-                return Some(Verdict::Found);
-            } else if self.reach.pools.len() + self.remembered.len() > u128::BITS as usize {
-                return Some(Verdict::GaveUp);
+                return Some(SearchResult::Found);
+            } else if self.subgraph.pools.len() + self.remembered.len() > u128::BITS as usize {
+                return Some(SearchResult::GaveUp);
             } else {
                 self.restart(self.labels[0]);
             }
@@ -183,9 +184,9 @@ impl Orienteering {
             }
             let Some(next) = self.follow(id, edge, view) else { continue };
             if next.missing > 0 {
-                let place = self.reach.place(next.node);
+                let place = self.subgraph.place(next.node);
                 let onward = (self.tours.bound(place, next.used))
-                    .max(self.detours.bound(place, next.used, next.missing, &self.reach))
+                    .max(self.detours.bound(place, next.used, next.missing, &self.subgraph))
                     .max(bound(next.node, next.missing));
                 least = least.max(cost.saturating_add(onward));
             }
@@ -200,13 +201,13 @@ impl Orienteering {
     fn follow(&self, parent: u32, edge: &Edge, view: &View<'_>) -> Option<Label> {
         let Label { mut used, cost, mut missing, .. } = self.labels[parent as usize];
         if let Some(at) = self.remembered.iter().position(|&other| other == view.use_of(edge.id)) {
-            let bit = 1 << (self.reach.pools.len() + at);
+            let bit = 1 << (self.subgraph.pools.len() + at);
             if used & bit != 0 {
                 return None;
             }
             used |= bit;
         }
-        for (bit, amount) in self.reach.offers(edge) {
+        for (bit, amount) in self.subgraph.offers(edge) {
             if used & bit == 0 {
                 (used, missing) = (used | bit, missing.saturating_sub(amount));
             }

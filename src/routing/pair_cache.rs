@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bucket_queue::Queue;
-use super::label_tree::Trails;
+use super::bucket_queue::BucketQueue;
+use super::label_tree::LabelTree;
 use super::transposition_table::mix;
 use crate::model::{EdgeId, Network, NodeId, PoolId, Request, View};
 
@@ -19,7 +19,7 @@ const MOST_EXPANSIONS: usize = 500;
 
 /// A listed route. Its pools and edges end at these places, and begin where the last one's end.
 #[derive(Clone, Copy)]
-struct Entry {
+struct CachedRoute {
     cost: u64,
     pools_end: u16,
     edges_end: u16,
@@ -29,34 +29,34 @@ struct Entry {
 
 /// The routes of one pair, cheapest first.
 #[derive(Clone, Copy)]
-pub(crate) struct Page<'a> {
+pub(crate) struct Entry<'a> {
     /// Every set of pools that a route can touch for less than this is listed.
     horizon: u64,
-    entries: &'a [Entry],
+    routes: &'a [CachedRoute],
     pools: &'a [u16],
     edges: &'a [u16],
 }
 
-/// Where a page lies in the [`Pages`].
+/// Where a page lies in the [`Entries`].
 #[derive(Clone, Copy)]
-struct Bookmark {
+struct Offsets {
     horizon: u64,
-    first_entry: u32,
-    entries: u32,
+    first_route: u32,
+    routes: u32,
     first_pool: u32,
     first_edge: u32,
 }
 
 /// Every page, one after another.
 #[derive(Default)]
-struct Pages {
-    entries: Vec<Entry>,
+struct Entries {
+    routes: Vec<CachedRoute>,
     pools: Vec<u16>,
     edges: Vec<u16>,
 }
 
 /// What a page says about the cheapest feasible route.
-pub(crate) enum Reading {
+pub(crate) enum Lookup {
     /// The route at this position is feasible, and every other that is costs more.
     Cheapest(usize),
     NoRoute,
@@ -64,7 +64,7 @@ pub(crate) enum Reading {
     Unsettled,
 }
 
-impl Page<'_> {
+impl Entry<'_> {
     /// The positions of the feasible routes, cheapest first.
     #[inline]
     pub(crate) fn feasible(
@@ -73,10 +73,10 @@ impl Page<'_> {
         view: &View<'_>,
     ) -> impl Iterator<Item = usize> {
         let (bound, mut start) = (request.max_cost.0 as u64, 0);
-        let within = self.entries.iter().take_while(move |entry| entry.cost <= bound).enumerate();
-        within.filter_map(move |(at, entry)| {
+        let within = self.routes.iter().take_while(move |route| route.cost <= bound).enumerate();
+        within.filter_map(move |(at, route)| {
             let pools = &self.pools
-                [std::mem::replace(&mut start, entry.pools_end.into())..entry.pools_end.into()];
+                [std::mem::replace(&mut start, route.pools_end.into())..route.pools_end.into()];
             let mut free = 0;
             for &pool in pools {
                 free += view.free[usize::from(pool)].0;
@@ -86,26 +86,26 @@ impl Page<'_> {
     }
 
     #[inline]
-    pub(crate) fn read(&self, request: &Request, view: &View<'_>) -> Reading {
+    pub(crate) fn read(&self, request: &Request, view: &View<'_>) -> Lookup {
         let Some(at) = self.feasible(request, view).next() else {
             return if request.max_cost.0 < self.horizon.into() {
-                Reading::NoRoute
+                Lookup::NoRoute
             } else {
-                Reading::Unsettled
+                Lookup::Unsettled
             };
         };
-        let Entry { cost, has_twin, .. } = self.entries[at];
+        let CachedRoute { cost, has_twin, .. } = self.routes[at];
         let is_tied =
-            has_twin || self.entries.get(at + 1).map_or(self.horizon, |next| next.cost) == cost;
-        if is_tied { Reading::Unsettled } else { Reading::Cheapest(at) }
+            has_twin || self.routes.get(at + 1).map_or(self.horizon, |next| next.cost) == cost;
+        if is_tied { Lookup::Unsettled } else { Lookup::Cheapest(at) }
     }
 
     #[inline]
     pub(crate) fn copy_edges(&self, at: usize, edges: &mut Vec<EdgeId>) {
-        let start = at.checked_sub(1).map_or(0, |before| self.entries[before].edges_end);
+        let start = at.checked_sub(1).map_or(0, |before| self.routes[before].edges_end);
         edges.clear();
         edges.extend(
-            self.edges[start.into()..self.entries[at].edges_end.into()]
+            self.edges[start.into()..self.routes[at].edges_end.into()]
                 .iter()
                 .map(|&edge| EdgeId(edge.into())),
         );
@@ -114,46 +114,46 @@ impl Page<'_> {
     /// They are in touch order.
     #[inline]
     pub(crate) fn copy_pools(&self, at: usize, pools: &mut Vec<PoolId>) {
-        let start = at.checked_sub(1).map_or(0, |before| self.entries[before].pools_end);
+        let start = at.checked_sub(1).map_or(0, |before| self.routes[before].pools_end);
         pools.clear();
         pools.extend(
-            self.pools[start.into()..self.entries[at].pools_end.into()]
+            self.pools[start.into()..self.routes[at].pools_end.into()]
                 .iter()
                 .map(|&pool| PoolId(pool.into())),
         );
     }
 }
 
-impl Pages {
+impl Entries {
     fn bytes(&self) -> usize {
-        size_of_val(&self.entries[..]) + 2 * (self.pools.len() + self.edges.len())
+        size_of_val(&self.routes[..]) + 2 * (self.pools.len() + self.edges.len())
     }
 
-    fn begin(&self, horizon: u64) -> Bookmark {
-        let [first_entry, first_pool, first_edge] =
-            [self.entries.len(), self.pools.len(), self.edges.len()].map(|len| len as u32);
-        Bookmark { horizon, first_entry, entries: 0, first_pool, first_edge }
+    fn begin(&self, horizon: u64) -> Offsets {
+        let [first_route, first_pool, first_edge] =
+            [self.routes.len(), self.pools.len(), self.edges.len()].map(|len| len as u32);
+        Offsets { horizon, first_route, routes: 0, first_pool, first_edge }
     }
 
     /// How many pools and edges the last page has.
-    fn lengths(&self, last: &Bookmark) -> [usize; 2] {
+    fn lengths(&self, last: &Offsets) -> [usize; 2] {
         [self.pools.len() - last.first_pool as usize, self.edges.len() - last.first_edge as usize]
     }
 
     #[inline]
-    fn open(&self, mark: &Bookmark) -> Page<'_> {
-        Page {
-            horizon: mark.horizon,
-            entries: &self.entries[mark.first_entry as usize..][..mark.entries as usize],
-            pools: &self.pools[mark.first_pool as usize..],
-            edges: &self.edges[mark.first_edge as usize..],
+    fn open(&self, offsets: &Offsets) -> Entry<'_> {
+        Entry {
+            horizon: offsets.horizon,
+            routes: &self.routes[offsets.first_route as usize..][..offsets.routes as usize],
+            pools: &self.pools[offsets.first_pool as usize..],
+            edges: &self.edges[offsets.first_edge as usize..],
         }
     }
 
     /// Lists a route on the last page, unless an earlier one has its pools. `sets` has the position of each set's hash.
     fn add(
         &mut self,
-        last: &mut Bookmark,
+        last: &mut Offsets,
         cost: u64,
         route: &[EdgeId],
         source: NodeId,
@@ -173,15 +173,15 @@ impl Pages {
         let set = self.pools[start..]
             .iter()
             .fold(0u64, |sum, &pool| sum.wrapping_add(mix(u64::from(pool) + 1)));
-        let at = *sets.entry(set).or_insert(self.entries.len());
-        if let Some(earlier) = self.entries.get_mut(at) {
+        let at = *sets.entry(set).or_insert(self.routes.len());
+        if let Some(earlier) = self.routes.get_mut(at) {
             earlier.has_twin |= earlier.cost == cost;
             return self.pools.truncate(start);
         }
         self.edges.extend(route.iter().map(|edge| edge.0 as u16));
         let [pools_end, edges_end] = self.lengths(last).map(|length| length as u16);
-        last.entries += 1;
-        self.entries.push(Entry { cost, pools_end, edges_end, has_twin: false });
+        last.routes += 1;
+        self.routes.push(CachedRoute { cost, pools_end, edges_end, has_twin: false });
     }
 }
 
@@ -189,33 +189,33 @@ impl Pages {
 #[derive(Clone)]
 enum Slot {
     Spent(u64),
-    Listed(Bookmark),
+    CacheLookup(Offsets),
 }
 
-pub(crate) struct Book {
+pub(crate) struct PairCache {
     /// By source and target. It is empty if the network is too large.
     slots: Vec<Slot>,
-    pages: Pages,
-    trails: Trails,
-    queue: Queue,
+    entries: Entries,
+    labels: LabelTree,
+    queue: BucketQueue,
     sets: FxHashMap<u64, usize>,
 }
 
-impl Book {
+impl PairCache {
     pub(crate) fn new(network: &Network) -> Self {
         let nodes = network.nodes().len();
         let is_small = nodes <= MOST_NODES && network.m() <= u16::MAX.into();
         Self {
             slots: vec![Slot::Spent(0); if is_small { nodes * nodes } else { 0 }],
-            pages: Pages::default(),
-            trails: Trails::default(),
-            queue: Queue::new(),
+            entries: Entries::default(),
+            labels: LabelTree::default(),
+            queue: BucketQueue::new(),
             sets: FxHashMap::default(),
         }
     }
 
     /// Whether a page for every pair is sure to be kept.
-    pub(crate) fn is_roomy(&self) -> bool {
+    pub(crate) fn holds_every_pair(&self) -> bool {
         self.slots.len() <= 80 * 80
     }
 
@@ -232,19 +232,23 @@ impl Book {
 
     /// The request's page. It is listed once the pair's searches have taken `patience` steps.
     #[inline]
-    pub(crate) fn page(
+    pub(crate) fn entry(
         &mut self,
         request: &Request,
         view: &View<'_>,
         patience: u64,
-    ) -> Option<Page<'_>> {
+    ) -> Option<Entry<'_>> {
         let at = self.slot(request, view)?;
         if matches!(self.slots[at], Slot::Spent(steps) if steps >= patience)
-            && (self.pages.bytes() < MOST_BYTES || self.is_roomy())
+            && (self.entries.bytes() < MOST_BYTES || self.holds_every_pair())
         {
-            self.slots[at] = Slot::Listed(self.list(request.source, request.target, view));
+            self.slots[at] = Slot::CacheLookup(self.list(request.source, request.target, view));
         }
-        if let Slot::Listed(mark) = &self.slots[at] { Some(self.pages.open(mark)) } else { None }
+        if let Slot::CacheLookup(offsets) = &self.slots[at] {
+            Some(self.entries.open(offsets))
+        } else {
+            None
+        }
     }
 
     /// Notes the steps of a search that a page might have spared.
@@ -258,49 +262,49 @@ impl Book {
     /// Writes a page by A* over partial routes. A label's level counts its pools. On a network this
     /// small the view has every distance, so the page does not depend on the request.
     #[cold]
-    fn list(&mut self, source: NodeId, target: NodeId, view: &View<'_>) -> Bookmark {
-        let Self { trails, queue, sets, pages, .. } = self;
+    fn list(&mut self, source: NodeId, target: NodeId, view: &View<'_>) -> Offsets {
+        let Self { labels, queue, sets, entries, .. } = self;
         let (network, distance) = (view.network, view.to_target[source.index()]);
         let dearest = network.edges().iter().map(|edge| edge.cost).max().unwrap_or(0);
         let limit =
             distance.saturating_mul(2).saturating_add(dearest.saturating_mul(4)).min(u64::MAX / 4);
-        let mut page = pages.begin(limit + 1);
+        let mut entry = entries.begin(limit + 1);
         sets.clear();
-        trails.clear();
-        trails.start(source, 0);
+        labels.clear();
+        labels.start(source, 0);
         queue.reset(distance, limit);
         queue.push(distance, 0);
         let mut expansions = 0;
         while let Some((estimate, id)) = queue.pop() {
-            let is_long = pages.lengths(&page).iter().any(|&length| length > 1 << 15);
-            if page.entries == MOST_ROUTES || expansions == MOST_EXPANSIONS || is_long {
-                return Bookmark { horizon: estimate, ..page };
+            let is_long = entries.lengths(&entry).iter().any(|&length| length > 1 << 15);
+            if entry.routes == MOST_ROUTES || expansions == MOST_EXPANSIONS || is_long {
+                return Offsets { horizon: estimate, ..entry };
             }
-            let (id, label) = (id as u32, trails[id as u32]);
+            let (id, label) = (id as u32, labels[id as u32]);
             expansions += 1;
-            trails.close(id, network);
+            labels.close(id, network);
             if label.node == target {
-                pages.add(&mut page, label.cost, trails.route(id), source, network, sets);
+                entries.add(&mut entry, label.cost, labels.route(id), source, network, sets);
             }
             for edge in network.edges_from(label.node) {
                 let cost = label.cost + edge.cost;
                 let estimate = cost.saturating_add(view.to_target[edge.head.index()]);
-                if estimate > limit || trails.has_used(id, edge.id, network) {
+                if estimate > limit || labels.has_used(id, edge.id, network) {
                     continue;
                 }
                 let fresh =
-                    edge.pools().iter().filter(|&&pool| !trails.has_touched(id, pool, network));
+                    edge.pools().iter().filter(|&&pool| !labels.has_touched(id, pool, network));
                 let level = label.level + fresh.count() as u64;
                 let earlier =
-                    std::iter::successors(Some(id), |&id| (id > 0).then(|| trails[id].parent));
+                    std::iter::successors(Some(id), |&id| (id > 0).then(|| labels[id].parent));
                 let mut since_last_pool =
-                    earlier.map(|id| trails[id]).take_while(|label| label.level == level);
+                    earlier.map(|id| labels[id]).take_while(|label| label.level == level);
                 // A loop that touches nothing new is never worth its cost.
                 if !since_last_pool.any(|label| label.node == edge.head) {
-                    queue.push(estimate, trails.push(trails.extend(id, edge, cost, level)).into());
+                    queue.push(estimate, labels.push(labels.extend(id, edge, cost, level)).into());
                 }
             }
         }
-        page
+        entry
     }
 }

@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::label_tree::Trails;
+use super::label_tree::LabelTree;
 use super::{Budget, Need};
-use crate::model::{Decision, Marks, Network, NodeId, Request, View};
+use crate::model::{Decision, Network, NodeId, Request, TimestampedSet, View};
 
 /// For each node, how much of the demand its best expanded routes have placed, in rising order.
 struct Richest {
     labels: usize,
-    known: Marks,
+    known: TimestampedSet,
     kept: Vec<Vec<u64>>,
 }
 
@@ -34,7 +34,7 @@ impl Richest {
 pub(crate) struct Pareto {
     budget: u64,
     richest: Richest,
-    trails: Trails,
+    labels: LabelTree,
     /// (cost + distance to the target, missing resource, label).
     open: BinaryHeap<Reverse<(u64, u64, u32)>>,
 }
@@ -42,8 +42,9 @@ pub(crate) struct Pareto {
 impl Pareto {
     pub(crate) fn new(network: &Network, labels: usize, budget: u64) -> Self {
         let nodes = network.nodes().len();
-        let richest = Richest { labels, known: Marks::new(nodes), kept: vec![Vec::new(); nodes] };
-        Self { budget, richest, trails: Trails::default(), open: BinaryHeap::new() }
+        let richest =
+            Richest { labels, known: TimestampedSet::new(nodes), kept: vec![Vec::new(); nodes] };
+        Self { budget, richest, labels: LabelTree::default(), open: BinaryHeap::new() }
     }
 
     fn search(
@@ -54,12 +55,12 @@ impl Pareto {
     ) -> Option<u32> {
         let (network, need) = (view.network, Need::new(request, view.whole));
         self.richest.known.clear();
-        self.trails.clear();
+        self.labels.clear();
         self.open.clear();
-        self.trails.start(request.source, need.after_all(network.pools_at(request.source), view));
+        self.labels.start(request.source, need.after_all(network.pools_at(request.source), view));
         self.open.push(Reverse((0, 0, 0)));
         while let Some(Reverse((_, _, id))) = self.open.pop() {
-            let label = self.trails[id];
+            let label = self.labels[id];
             if label.node == request.target && label.level == need.demand {
                 return Some(id);
             }
@@ -70,32 +71,32 @@ impl Pareto {
             if !budget.spend(edges.len()) {
                 // The routes still waiting may hold a feasible one.
                 let waiting = self.open.iter().map(|entry| entry.0);
-                let at_target = |id| self.trails[id].node == request.target;
+                let at_target = |id| self.labels[id].node == request.target;
                 return waiting
                     .filter(|entry| entry.1 == 0 && at_target(entry.2))
                     .min()
                     .map(|entry| entry.2);
             }
             self.richest.keep(label.node, label.level);
-            self.trails.close(id, network);
+            self.labels.close(id, network);
             for edge in edges {
                 let cost = label.cost + edge.cost;
                 let least = cost.saturating_add(view.to_target[edge.head.index()]);
                 if least > request.max_cost.0 as u64
                     || !view.is_open(edge.id)
-                    || self.trails.has_used(id, edge.id, network)
+                    || self.labels.has_used(id, edge.id, network)
                     || view
                         .excludes(edge.id)
-                        .is_some_and(|reverse| self.trails.has_used(id, reverse, network))
+                        .is_some_and(|reverse| self.labels.has_used(id, reverse, network))
                 {
                     continue;
                 }
                 let fresh =
-                    edge.pools().iter().filter(|&&p| !self.trails.has_touched(id, p, network));
+                    edge.pools().iter().filter(|&&p| !self.labels.has_touched(id, p, network));
                 let placed =
                     fresh.fold(label.level, |placed, &pool| need.after(placed, pool, view));
                 if self.richest.has_room(edge.head, placed) {
-                    let next = self.trails.push(self.trails.extend(id, edge, cost, placed));
+                    let next = self.labels.push(self.labels.extend(id, edge, cost, placed));
                     self.open.push(Reverse((least, need.demand - placed, next)));
                 }
             }
@@ -106,6 +107,6 @@ impl Pareto {
     pub(crate) fn route(&mut self, request: &Request, view: &View<'_>) -> Decision<'_> {
         let mut budget = Budget::new(self.budget, view);
         let goal = self.search(request, view, &mut budget);
-        budget.conclude(goal.map(|goal| self.trails.route(goal)))
+        budget.conclude(goal.map(|goal| self.labels.route(goal)))
     }
 }

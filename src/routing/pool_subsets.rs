@@ -1,9 +1,9 @@
 //! The search for a demand that may be split, where bandwidth does not matter.
 //!
 //! Its price then depends on a few pools alone, so this is a branch and bound over sets of pools,
-//! cheapest first, rather than over edges. A set is kept if a [`Tour`] can call at all of it.
+//! cheapest first, rather than over edges. A set is kept if a [`CheapestInsertion`] can call at all of it.
 
-use super::cheapest_insertion::{Call, MOST_NODES, Tour};
+use super::cheapest_insertion::{CheapestInsertion, MOST_NODES, ReachablePool};
 use crate::model::{EdgeId, Network, PoolId, Request, View};
 
 /// The most pools that are tried for a request, and for each question of what more room would gain.
@@ -18,7 +18,7 @@ struct Offer {
     /// The same for this pool and all dearer ones together.
     usable_from_here: u64,
     /// Its position among the calls.
-    call: usize,
+    stop: usize,
 }
 
 /// One run of the branch and bound.
@@ -27,24 +27,24 @@ struct Round<'a> {
     least: f64,
     steps_left: u64,
     /// The call at a pool that is drawn on already.
-    made: Option<usize>,
+    included: Option<usize>,
     /// If it is given, a set counts only if its tour is a route, and that route is kept.
     network: Option<&'a Network>,
 }
 
-pub(crate) struct Shopping {
-    tour: Tour,
-    calls: Vec<Call>,
+pub(crate) struct PoolSubsetSearch {
+    tour: CheapestInsertion,
+    pools: Vec<ReachablePool>,
     /// The pools in reach that have anything free, cheapest first.
     offers: Vec<Offer>,
     route: Vec<EdgeId>,
     trial: Vec<EdgeId>,
 }
 
-impl Shopping {
+impl PoolSubsetSearch {
     pub(crate) fn new(network: &Network) -> Self {
-        let (tour, [route, trial]) = (Tour::new(network), Default::default());
-        Self { tour, calls: Vec::new(), offers: Vec::new(), route, trial }
+        let (tour, [route, trial]) = (CheapestInsertion::new(network), Default::default());
+        Self { tour, pools: Vec::new(), offers: Vec::new(), route, trial }
     }
 
     pub(crate) fn serves(request: &Request, view: &View<'_>) -> bool {
@@ -62,12 +62,12 @@ impl Shopping {
         mut price_of: impl FnMut(PoolId) -> f64,
     ) -> bool {
         let demand = request.min_resource.0 as u64;
-        self.tour.start(request, &mut self.calls);
+        self.tour.start(request, &mut self.pools);
         self.offers.clear();
-        for (call, &Call { pool, .. }) in self.calls.iter().enumerate() {
+        for (stop, &ReachablePool { pool, .. }) in self.pools.iter().enumerate() {
             if let usable @ 1.. = view.usable(pool, demand) {
                 let price = price_of(pool);
-                self.offers.push(Offer { price, usable, usable_from_here: 0, call });
+                self.offers.push(Offer { price, usable, usable_from_here: 0, stop });
             }
         }
         // Prices are never negative, so their bits are in the same order as they are.
@@ -88,15 +88,15 @@ impl Shopping {
         budget: u64,
     ) -> Option<&[EdgeId]> {
         let (steps_left, network) = (STEPS.min(budget), Some(network));
-        let mut round = Round { least: f64::INFINITY, steps_left, made: None, network };
+        let mut round = Round { least: f64::INFINITY, steps_left, included: None, network };
         self.extend(0, request.min_resource.0 as u64, 0.0, &mut round);
         round.least.is_finite().then_some(&self.route)
     }
 
     /// The pools in the request's reach.
     #[inline]
-    pub(crate) fn pools(&self) -> &[Call] {
-        &self.calls
+    pub(crate) fn pools(&self) -> &[ReachablePool] {
+        &self.pools
     }
 
     /// The least price below `ceiling` that a short search finds, if the pool at `position` is
@@ -116,9 +116,9 @@ impl Shopping {
         if missing == 0 {
             return Some(paid);
         }
-        let (steps_left, made) = (STEPS_FOR_A_GAIN, Some(position));
-        let mut round = Round { least: ceiling, steps_left, made, network: None };
-        let insertion = self.tour.insert(&self.calls[position])?;
+        let (steps_left, included) = (STEPS_FOR_A_GAIN, Some(position));
+        let mut round = Round { least: ceiling, steps_left, included, network: None };
+        let insertion = self.tour.insert(&self.pools[position])?;
         self.extend(0, missing, paid, &mut round);
         self.tour.remove(insertion);
         (round.least < ceiling).then_some(round.least)
@@ -127,14 +127,14 @@ impl Shopping {
     /// Tries each offer from `first` on as the next to be drained.
     fn extend(&mut self, first: usize, missing: u64, paid: f64, round: &mut Round<'_>) {
         for at in first..self.offers.len() {
-            let Offer { price, usable, usable_from_here, call } = self.offers[at];
+            let Offer { price, usable, usable_from_here, stop } = self.offers[at];
             let at_best = paid + price * missing as f64;
             if at_best >= round.least || usable_from_here < missing || round.steps_left == 0 {
                 return;
             }
             round.steps_left -= 1;
-            if round.made != Some(call)
-                && let Some(insertion) = self.tour.insert(&self.calls[call])
+            if round.included != Some(stop)
+                && let Some(insertion) = self.tour.insert(&self.pools[stop])
             {
                 if usable < missing {
                     self.extend(at + 1, missing - usable, paid + price * usable as f64, round);

@@ -1,6 +1,6 @@
 //! The cheapest feasible route, and whether there is any.
 
-use super::pair_cache::{Book, Reading};
+use super::pair_cache::{Lookup, PairCache};
 use super::{Budget, DepthFirst, Next};
 use crate::model::{Decision, EdgeId, Network, Request, View};
 
@@ -13,7 +13,7 @@ pub(crate) struct Exact {
     budget: u64,
     /// The steps before a pair's routes are listed.
     pub(super) patience: u64,
-    pub(super) book: Book,
+    pub(super) cache: PairCache,
     pub(super) search: DepthFirst,
     best: Vec<EdgeId>,
 }
@@ -24,7 +24,7 @@ impl Exact {
         Self {
             budget,
             patience: if lists { STEPS_BEFORE_LISTING } else { u64::MAX },
-            book: Book::new(network),
+            cache: PairCache::new(network),
             search: DepthFirst::new(network, bound),
             best: Vec::new(),
         }
@@ -33,14 +33,14 @@ impl Exact {
     /// The book answers only where no tie is to be broken, so it changes no answer.
     #[inline]
     pub(crate) fn cheapest(&mut self, request: &Request, view: &View<'_>) -> Decision<'_> {
-        if let Some(page) = self.book.page(request, view, self.patience) {
-            match page.read(request, view) {
-                Reading::Cheapest(at) => {
-                    page.copy_edges(at, &mut self.best);
+        if let Some(entry) = self.cache.entry(request, view, self.patience) {
+            match entry.read(request, view) {
+                Lookup::Cheapest(at) => {
+                    entry.copy_edges(at, &mut self.best);
                     return Decision::Route(&self.best);
                 }
-                Reading::NoRoute => return Decision::Refuse,
-                Reading::Unsettled => {}
+                Lookup::NoRoute => return Decision::Refuse,
+                Lookup::Unsettled => {}
             }
         }
         let (mut budget, mut found) = (Budget::new(self.budget, view), false);
@@ -49,7 +49,7 @@ impl Exact {
             route.clone_into(&mut self.best);
             Next::Cheaper
         });
-        self.book.charge(request, view, budget.spent());
+        self.cache.charge(request, view, budget.spent());
         budget.conclude(found.then_some(&self.best))
     }
 }
@@ -111,7 +111,7 @@ mod tests {
             [DEPTH_FIRST_BUDGET, DEPTH_FIRST_BUDGET, 0].map(exact);
         plain.patience = u64::MAX;
         grid.warm_up(&mut warm, Exact::cheapest);
-        starved.book = warm.book;
+        starved.cache = warm.cache;
         let share =
             grid.share_answered((&mut starved, Exact::cheapest), (&mut plain, Exact::cheapest));
         assert!(share > 0.8, "{share}");

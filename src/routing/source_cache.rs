@@ -1,14 +1,14 @@
 //! The cheapest routes from each source to every node, listed once, since they do not depend on
 //! what is free. Each prefix of a listed route is listed too, so a source's routes form a tree.
 //!
-//! A [`Book`](super::Book) has one route for each set of pools, which is what a choice among routes
+//! A [`PairCache`](super::PairCache) has one route for each set of pools, which is what a choice among routes
 //! needs. An atlas has them all, so it can also tell which of them a search would have met.
 
 mod enumeration;
 
 use std::cell::Cell;
 
-use self::enumeration::Survey;
+use self::enumeration::Enumeration;
 use crate::model::{EdgeId, Network, NodeId, Request, View};
 
 /// Larger networks seldom meet the same pair twice.
@@ -36,7 +36,7 @@ type Supplies = [u64; 1 << POOL_BITS];
 pub(crate) type RouteId = u16;
 
 /// A route, as its last edge and the rest.
-struct Link {
+struct TreeEdge {
     rest: RouteId,
     edge: u16,
     /// See [`Routes::clearance`]. It is `UNKNOWN` until it is asked for.
@@ -47,7 +47,7 @@ const UNKNOWN: u32 = u32::MAX;
 
 /// Where the rows of the routes to one node lie. They are in order of cost.
 #[derive(Clone, Copy, Default)]
-struct Page {
+struct NodeRoutes {
     /// Every route that costs less is listed, unless it has a loop that touches no new pool.
     horizon: u64,
     /// No route but the first costs less.
@@ -61,9 +61,9 @@ struct Page {
 #[derive(Default)]
 struct Tree {
     /// By node. It is empty until the source is listed.
-    pages: Vec<Page>,
+    by_node: Vec<NodeRoutes>,
     rows: Vec<u64>,
-    links: Vec<Link>,
+    links: Vec<TreeEdge>,
     /// The most pools that a listed route touches.
     most_pools: u64,
     /// The most routes on a page.
@@ -95,7 +95,7 @@ impl<'a> Routes<'a> {
     /// The listed routes to a node, cheapest first.
     #[inline(always)]
     pub(crate) fn to(&self, node: NodeId) -> impl Iterator<Item = Row<'a>> + use<'a> {
-        let Page { start, end, width, .. } = self.tree.pages[node.index()];
+        let NodeRoutes { start, end, width, .. } = self.tree.by_node[node.index()];
         let mut rows = &self.tree.rows[start as usize..end as usize];
         std::iter::from_fn(move || {
             let (&first, pools) = rows.split_off(..width as usize)?.split_first()?;
@@ -107,7 +107,7 @@ impl<'a> Routes<'a> {
     /// new pool.
     #[inline(always)]
     pub(crate) fn horizon(&self, node: NodeId) -> u64 {
-        self.tree.pages[node.index()].horizon
+        self.tree.by_node[node.index()].horizon
     }
 
     /// Whether this cost is below the node's horizon.
@@ -119,7 +119,7 @@ impl<'a> Routes<'a> {
     /// Whether at most one route to `node` costs this much or less, with the same exception.
     #[inline(always)]
     pub(crate) fn is_alone(&self, node: NodeId, cost: u64) -> bool {
-        cost < self.tree.pages[node.index()].second_cost
+        cost < self.tree.by_node[node.index()].second_cost
     }
 
     /// What the route's pools have free, in steps.
@@ -185,15 +185,15 @@ impl<'a> Routes<'a> {
     }
 }
 
-pub(crate) struct Atlas {
+pub(crate) struct SourceCache {
     /// By source. It is empty if no routes are to be listed.
     trees: Vec<Tree>,
     supplies: Box<Supplies>,
     /// Made when first needed.
-    survey: Option<Box<Survey>>,
+    enumeration: Option<Box<Enumeration>>,
 }
 
-impl Atlas {
+impl SourceCache {
     /// It stays empty unless it `is_wanted` and the network is small.
     pub(crate) fn new(network: &Network, is_wanted: bool) -> Self {
         let is_used = is_wanted
@@ -204,7 +204,7 @@ impl Atlas {
         Self {
             trees: network.nodes().filter(|_| is_used).map(|_| Tree::default()).collect(),
             supplies: Box::new([0; _]),
-            survey: None,
+            enumeration: None,
         }
     }
 
@@ -217,7 +217,7 @@ impl Atlas {
             return None;
         }
         // The first row is seldom in the processor's cache, and can come while the supplies are copied.
-        let first = tree.pages[request.target.index()].start as usize;
+        let first = tree.by_node[request.target.index()].start as usize;
         std::hint::black_box(tree.rows.get(first).copied());
         for (supply, free) in self.supplies[1..].iter_mut().zip(view.free) {
             *supply = free.0 as u64;
@@ -236,8 +236,9 @@ impl Atlas {
         let depth = (tree.depth * GROWTH).max(FIRST_DEPTH);
         let earned = (tree.spent / STEPS_PER_ROUTE).min(tree.requests * ROUTES_PER_REQUEST);
         if !tree.is_final && earned >= (depth * nodes) as u64 {
-            let survey = self.survey.get_or_insert_with(|| Survey::new(network).into());
-            survey.list(tree, source, depth, MOST_BYTES / nodes, network);
+            let enumeration =
+                self.enumeration.get_or_insert_with(|| Enumeration::new(network).into());
+            enumeration.list(tree, source, depth, MOST_BYTES / nodes, network);
         }
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn mix(value: u64) -> u64 {
 }
 
 #[derive(Default)]
-pub(super) struct Memo {
+pub(super) struct TranspositionTable {
     /// It is empty for as long as `few` will do.
     slots: Vec<Slot>,
     few: FxHashMap<usize, Slot>,
@@ -33,7 +33,7 @@ pub(super) struct Memo {
     salt: u64,
 }
 
-impl Memo {
+impl TranspositionTable {
     pub(super) fn clear(&mut self) {
         self.few.clear();
         self.salt = mix(self.salt.wrapping_add(1));

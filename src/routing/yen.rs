@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Budget;
-use crate::model::{EdgeId, Marks, Network, NodeId, Request, View};
+use crate::model::{EdgeId, Network, NodeId, Request, TimestampedSet, View};
 
 /// The best route among those that share its first `fixed` edges and then avoid `barred`.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,8 +19,8 @@ struct Candidate {
 
 /// A* for the best loop-free way to complete a route.
 struct Completion {
-    reached: Marks,
-    closed: Marks,
+    reached: TimestampedSet,
+    closed: TimestampedSet,
     /// By node: (cost, hops, last edge).
     best: Vec<(u64, u32, EdgeId)>,
     open: BinaryHeap<Reverse<(u64, u32, NodeId)>>,
@@ -103,8 +103,8 @@ impl Yen {
         let nodes = network.nodes().len();
         Self {
             completion: Completion {
-                reached: Marks::new(nodes),
-                closed: Marks::new(nodes),
+                reached: TimestampedSet::new(nodes),
+                closed: TimestampedSet::new(nodes),
                 best: vec![(0, 0, EdgeId(0)); nodes],
                 open: BinaryHeap::new(),
             },

@@ -5,7 +5,7 @@ use crate::model::{
     EdgeId, Network, Outcome, PoolId, Quantity, Ratio, Reason, Record, Request, Resource,
     RouteCheck, Tariff, Time, View,
 };
-use crate::routing::Room;
+use crate::routing::ResidualCapacity;
 
 /// Who chooses what each pool gives.
 #[derive(Clone, Copy)]
@@ -82,7 +82,7 @@ impl Admission {
         choice: Choice<'_>,
     ) -> Result<Outcome, String> {
         self.route_check.follow(view.network, request, edges)?;
-        if view.wanted > 0 {
+        if view.bandwidth_demand > 0 {
             check_bandwidth(edges, view)?;
         }
         self.edges.clear();
@@ -131,15 +131,16 @@ impl Admission {
     }
 
     fn take_whole(&mut self, request: &Request, view: &View<'_>) -> bool {
-        let lump = request.lump();
-        let mut pieces = if lump.is_some() { lump.as_slice() } else { &request.chain };
+        let as_function = request.as_function();
+        let mut pieces =
+            if as_function.is_some() { as_function.as_slice() } else { &request.chain };
         for (pool, taken) in &mut self.takes {
             if pieces.is_empty() {
                 break;
             }
-            let mut room = Room::new(*pool, view);
+            let mut capacity = ResidualCapacity::new(*pool, view);
             while let [function, rest @ ..] = pieces
-                && room.take(function, view)
+                && capacity.take(function, view)
             {
                 *taken += function.need;
                 self.placement.push(*pool);
@@ -162,7 +163,7 @@ impl Admission {
                 pools.len()
             ));
         }
-        let (network, mut present) = (view.network, None::<(usize, Room)>);
+        let (network, mut present) = (view.network, None::<(usize, ResidualCapacity)>);
         for ((number, function), &pool) in (1..).zip(request.pieces()).zip(pools) {
             let name = || match request.chain.is_empty() {
                 true => "the demand".into(),
@@ -183,17 +184,17 @@ impl Admission {
                     network.pool_name(pool)
                 )
             };
-            let room = match &mut present {
+            let capacity = match &mut present {
                 Some((last, _)) if at < *last => {
                     return Err(flaw(
                         "which the route touches before the previous function's pool".into(),
                     ));
                 }
-                Some((last, room)) if at == *last => room,
-                _ => &mut present.insert((at, Room::new(pool, view))).1,
+                Some((last, capacity)) if at == *last => capacity,
+                _ => &mut present.insert((at, ResidualCapacity::new(pool, view))).1,
             };
-            if !room.take(&function, view) {
-                let left = |resource| Resource(room.left(resource).into());
+            if !capacity.take(&function, view) {
+                let left = |resource| Resource(capacity.left(resource).into());
                 let lacking =
                     network.resources().enumerate().find(|&(i, _)| left(i) < function.need_of(i));
                 return Err(flaw(match lacking.filter(|_| view.may_host(&function, pool)) {

@@ -13,8 +13,8 @@ struct Lease {
     id: u64,
     since: Time,
     takes: Vec<(PoolId, Resource)>,
-    /// What it took of the resources after the first: the pool, the place in `further_free`, and how much.
-    further: Vec<(PoolId, usize, Resource)>,
+    /// What it took of the resources after the first: the pool, the place in `other_free`, and how much.
+    other: Vec<(PoolId, usize, Resource)>,
     /// The edges of its route that have a limit on bandwidth.
     edges: Vec<EdgeId>,
     bandwidth: Bandwidth,
@@ -27,8 +27,8 @@ impl Usage {
         for &(pool, amount) in &lease.takes {
             self.pools[pool.index()] += amount.to_f64() * span;
         }
-        for &(_, at, amount) in &lease.further {
-            self.further[at] += amount.to_f64() * span;
+        for &(_, at, amount) in &lease.other {
+            self.other[at] += amount.to_f64() * span;
         }
         if !lease.edges.is_empty() {
             self.bandwidth += lease.bandwidth.to_f64() * lease.edges.len() as f64 * span;
@@ -41,9 +41,9 @@ impl Usage {
 pub(super) struct Ledger {
     pub(super) free: Vec<Resource>,
     /// The resources after the first, pool by pool.
-    pub(super) further_free: Vec<Resource>,
+    pub(super) other_free: Vec<Resource>,
     /// Free bandwidth by edge, in steps; empty if no link has a limit.
-    pub(super) spare: Vec<u64>,
+    pub(super) free_bandwidth: Vec<u64>,
     pub(super) resource_in_use: Resource,
     pub(super) bandwidth_in_use: Bandwidth,
     pub(super) changed_pools: Vec<PoolId>,
@@ -62,10 +62,15 @@ pub(super) struct Ledger {
 
 /// An edge's free bandwidth has changed, and with it that of the edge which shares it.
 #[inline]
-fn note_change(edge: EdgeId, spare: &mut [u64], changed: &mut Vec<EdgeId>, network: &Network) {
+fn note_change(
+    edge: EdgeId,
+    free_bandwidth: &mut [u64],
+    changed: &mut Vec<EdgeId>,
+    network: &Network,
+) {
     changed.push(edge);
     if let Some(reverse) = network.shares_bandwidth_with(edge) {
-        spare[reverse.index()] = spare[edge.index()];
+        free_bandwidth[reverse.index()] = free_bandwidth[edge.index()];
         changed.push(reverse);
     }
 }
@@ -74,8 +79,8 @@ impl Ledger {
     pub(super) fn new(network: &Network) -> Self {
         Self {
             free: network.capacities().to_vec(),
-            further_free: network.further_capacities().to_vec(),
-            spare: network.full_bandwidths().collect(),
+            other_free: network.other_capacities().to_vec(),
+            free_bandwidth: network.full_bandwidths().collect(),
             resource_in_use: Resource::ZERO,
             bandwidth_in_use: Bandwidth::ZERO,
             changed_pools: Vec::new(),
@@ -87,7 +92,7 @@ impl Ledger {
             vacant: Vec::new(),
             usage: Usage {
                 pools: vec![0.0; network.pools().len()],
-                further: vec![0.0; network.further_capacities().len()],
+                other: vec![0.0; network.other_capacities().len()],
                 bandwidth: 0.0,
                 edges: vec![0.0; network.bandwidths().len()],
             },
@@ -111,20 +116,22 @@ impl Ledger {
         }
         for (function, &pool) in request.chain.iter().zip(pools) {
             for (at, need) in
-                network.further_range(pool).zip(function.further).filter(|(_, need)| *need > 0)
+                network.other_range(pool).zip(function.other).filter(|(_, need)| *need > 0)
             {
-                self.further_free[at] -= Resource(need.into());
+                self.other_free[at] -= Resource(need.into());
                 self.changed_pools.push(pool);
-                lease.further.push((pool, at, Resource(need.into())));
+                lease.other.push((pool, at, Resource(need.into())));
             }
         }
         if request.bandwidth > Bandwidth::ZERO {
             for &edge in edges {
-                if let Some(spare) = self.spare.get_mut(edge.index()).filter(|s| **s != UNLIMITED) {
-                    *spare -= request.bandwidth.0 as u64;
+                if let Some(free_bandwidth) =
+                    self.free_bandwidth.get_mut(edge.index()).filter(|s| **s != UNLIMITED)
+                {
+                    *free_bandwidth -= request.bandwidth.0 as u64;
                     self.bandwidth_in_use += request.bandwidth;
                     lease.edges.push(edge);
-                    note_change(edge, &mut self.spare, &mut self.changed_edges, network);
+                    note_change(edge, &mut self.free_bandwidth, &mut self.changed_edges, network);
                 }
             }
         }
@@ -148,14 +155,14 @@ impl Ledger {
             self.resource_in_use -= amount;
             self.changed_pools.push(pool);
         }
-        for &(pool, at, amount) in &lease.further {
-            self.further_free[at] += amount;
+        for &(pool, at, amount) in &lease.other {
+            self.other_free[at] += amount;
             self.changed_pools.push(pool);
         }
         for &edge in &lease.edges {
-            self.spare[edge.index()] += lease.bandwidth.0 as u64;
+            self.free_bandwidth[edge.index()] += lease.bandwidth.0 as u64;
             self.bandwidth_in_use -= lease.bandwidth;
-            note_change(edge, &mut self.spare, &mut self.changed_edges, network);
+            note_change(edge, &mut self.free_bandwidth, &mut self.changed_edges, network);
         }
         self.departed.push((key as u32, Time(key >> 32)));
     }
@@ -175,15 +182,15 @@ impl Ledger {
         for (slot, _) in self.departed.drain(..) {
             let lease = &mut self.leases[slot as usize];
             lease.takes.clear();
-            lease.further.clear();
+            lease.other.clear();
             lease.edges.clear();
             self.vacant.push(slot);
         }
     }
 
     pub(super) fn free_of(&self, pool: PoolId, resource: usize, network: &Network) -> Resource {
-        resource.checked_sub(1).map_or(self.free[pool.index()], |further| {
-            self.further_free[network.further_range(pool)][further]
+        resource.checked_sub(1).map_or(self.free[pool.index()], |other| {
+            self.other_free[network.other_range(pool)][other]
         })
     }
 
@@ -209,7 +216,7 @@ impl Ledger {
             self.release(network);
         }
         self.free == network.capacities()
-            && self.further_free == network.further_capacities()
-            && self.spare.iter().copied().eq(network.full_bandwidths())
+            && self.other_free == network.other_capacities()
+            && self.free_bandwidth.iter().copied().eq(network.full_bandwidths())
     }
 }

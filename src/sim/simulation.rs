@@ -11,7 +11,7 @@ use crate::analysis::{Blame, Diagnosis};
 use crate::error::{Error, Kind, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{
-    Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Time, Verdict, View,
+    AuditResult, Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Time, View,
 };
 use crate::policy::{Departure, Policy, RunStart};
 use crate::routing::Distances;
@@ -57,9 +57,9 @@ impl World {
             names: self.requests.names(),
             tariffs: &self.setup.tariffs,
             free: &self.ledger.free,
-            further_free: &self.ledger.further_free,
-            spare: &self.ledger.spare,
-            wanted: self.request.bandwidth.0 as u64,
+            other_free: &self.ledger.other_free,
+            free_bandwidth: &self.ledger.free_bandwidth,
+            bandwidth_demand: self.request.bandwidth.0 as u64,
             changed_pools: &self.ledger.changed_pools,
             changed_edges: &self.ledger.changed_edges,
             to_target: self.distances.row(self.request.target),
@@ -488,7 +488,7 @@ impl Simulation {
     }
 
     /// What the audit would say if the waiting request were rejected.
-    pub(crate) fn verdict(&mut self, reason: Reason) -> Verdict {
+    pub(crate) fn verdict(&mut self, reason: Reason) -> AuditResult {
         let (request, view) = (&self.world.request, self.world.view());
         self.diagnosis.audit(Blame::new(true).examine(reason, true, request, &view), request, &view)
     }

@@ -8,8 +8,8 @@ use super::Setup;
 use super::ledger::Ledger;
 use crate::analysis::Blame;
 use crate::error::{Error, Result};
-use crate::model::{Names, Outcome, PoolId, Reason, Record, Resource, Time, Verdict, ratio};
-use crate::stats::batches::{Batches, Memory};
+use crate::model::{AuditResult, Names, Outcome, PoolId, Reason, Record, Resource, Time, ratio};
+use crate::stats::batches::{Batches, Correlation};
 use crate::stats::histogram::{self, Buckets};
 use crate::stats::load::{Accrued, Held, Load};
 use crate::stats::series::{Recorder, Series, Windowing};
@@ -73,7 +73,7 @@ pub(super) struct Statistics {
     end: Time,
     batches: Batches,
     /// It counts every request, since those of the warm-up are still in the network.
-    memory: Memory,
+    correlation: Correlation,
     audit: Audit,
     pub(super) blame: Blame,
     /// The solver's latency in nanoseconds, kept to three digits. `solver_time` is its exact sum.
@@ -92,7 +92,7 @@ impl Statistics {
             classes: Vec::new(),
             end: Time::ZERO,
             batches: Batches::new(),
-            memory: Memory::new(setup.workload.clone()),
+            correlation: Correlation::new(setup.workload.clone()),
             audit: Audit { never: Some(0), ..Audit::default() },
             blame: Blame::new(setup.audit),
             latency: Histogram::new(3).map_err(Error::new)?,
@@ -127,7 +127,7 @@ impl Statistics {
 
     pub(crate) fn count(&mut self, record: &Record<'_>, latency: Duration) {
         let request = record.request;
-        self.memory.add(request.holding);
+        self.correlation.add(request.holding);
         if record.warmup {
             return;
         }
@@ -154,13 +154,13 @@ impl Statistics {
             self.hops.record(record.edges.len() as f64);
         }
         match record.verdict {
-            Some(Verdict::Missed) => self.audit.missed += 1,
-            Some(Verdict::Infeasible) => self.audit.infeasible += 1,
-            Some(Verdict::Never) => {
+            Some(AuditResult::Missed) => self.audit.missed += 1,
+            Some(AuditResult::Infeasible) => self.audit.infeasible += 1,
+            Some(AuditResult::Never) => {
                 self.audit.infeasible += 1;
                 *self.audit.never.get_or_insert(0) += 1;
             }
-            Some(Verdict::Unknown) => self.audit.unknown += 1,
+            Some(AuditResult::Unknown) => self.audit.unknown += 1,
             None => {}
         }
         self.batches.add(admitted);
@@ -221,8 +221,8 @@ impl Statistics {
         let totals = Tally::totals(&self.classes, self.end);
         let measured_load = ratio(Tally::load(&self.classes, self.end).requests, span);
         let wall_seconds = progress.wall.as_secs_f64();
-        let burst = self.memory.burst(ledger.active() as f64, span);
-        let interval = self.batches.interval(span, &self.memory, burst);
+        let burst = self.correlation.burst(ledger.active() as f64, span);
+        let interval = self.batches.interval(span, &self.correlation, burst);
         let sites = Sites::new(network, &usage, span, self.blame.shares(network));
         let summary = Summary {
             scenario: setup.name.clone(),

@@ -14,7 +14,7 @@ const LEAST_MERGED: usize = 5;
 const SPANNED: f64 = 0.9;
 
 /// For how long the network's state stays correlated with its past.
-pub(crate) struct Memory {
+pub(crate) struct Correlation {
     /// It knows of long holding times that a run may not have drawn. A trace has none.
     workload: Option<Arc<Workload>>,
     /// The count and the sum of the holding times, by their binary order of magnitude.
@@ -23,7 +23,7 @@ pub(crate) struct Memory {
     arrival_cycle: f64,
 }
 
-impl Memory {
+impl Correlation {
     pub(crate) fn new(workload: Option<Arc<Workload>>) -> Self {
         let arrival_cycle =
             workload.as_ref().map_or(0.0, |workload| workload.arrivals.random_cycle().to_f64());
@@ -117,7 +117,7 @@ impl Batches {
     pub(crate) fn interval(
         &self,
         span: f64,
-        memory: &Memory,
+        correlation: &Correlation,
         burst: f64,
     ) -> Result<[f64; 2], &'static str> {
         const TOO_FEW: &str = "an interval needs 1,000 requests or more";
@@ -133,8 +133,8 @@ impl Batches {
         let rate = (self.full.iter().sum::<u64>() + self.admitted) as f64 / requests;
         let size = |merged: usize| (merged as u64 * self.size) as f64;
         let merged = (1..=self.full.len() / LEAST_MERGED)
-            .find(|&merged| memory.is_forgotten_after(span * size(merged) / requests, span))
-            .ok_or(if memory.arrival_cycle > 0.0 { FEW_BURSTS } else { TOO_SHORT })?;
+            .find(|&merged| correlation.is_forgotten_after(span * size(merged) / requests, span))
+            .ok_or(if correlation.arrival_cycle > 0.0 { FEW_BURSTS } else { TOO_SHORT })?;
         let share = |batches: &[u64]| batches.iter().sum::<u64>() as f64 / size(merged);
         let samples = Samples::new(self.full.chunks_exact(merged).map(share)).ok_or(TOO_FEW)?;
         samples

@@ -7,7 +7,7 @@ use crate::model::{Network, PoolId};
 pub(crate) struct Usage {
     pub(crate) pools: Vec<f64>,
     /// The resources after the first, pool by pool.
-    pub(crate) further: Vec<f64>,
+    pub(crate) other: Vec<f64>,
     pub(crate) bandwidth: f64,
     /// The same by edge; empty if no link has a limit.
     pub(crate) edges: Vec<f64>,
@@ -15,8 +15,8 @@ pub(crate) struct Usage {
 
 impl Usage {
     pub(crate) fn of(&self, pool: PoolId, resource: usize, network: &Network) -> f64 {
-        resource.checked_sub(1).map_or(self.pools[pool.index()], |further| {
-            self.further[network.further_range(pool)][further]
-        })
+        resource
+            .checked_sub(1)
+            .map_or(self.pools[pool.index()], |other| self.other[network.other_range(pool)][other])
     }
 }

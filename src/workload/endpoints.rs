@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::random::{Stream, Weighted, below};
 use crate::model::blueprint::Pair;
-use crate::model::{Direction, Marks, Network, NodeId};
+use crate::model::{Direction, Network, NodeId, TimestampedSet};
 
 #[derive(Debug)]
 pub(crate) enum Endpoints {
@@ -155,14 +155,14 @@ impl Endpoints {
 
 /// Buffers for a breadth-first search.
 pub(super) struct Neighbourhood {
-    seen: Marks,
+    seen: TimestampedSet,
     nodes: Vec<NodeId>,
 }
 
 impl Neighbourhood {
     pub(super) fn new(network: &Network) -> Self {
         let nodes = network.nodes().len();
-        Self { seen: Marks::new(nodes), nodes: vec![NodeId(0); nodes + 1] }
+        Self { seen: TimestampedSet::new(nodes), nodes: vec![NodeId(0); nodes + 1] }
     }
 
     fn within(&mut self, network: &Network, source: NodeId, hops: u64) -> &[NodeId] {

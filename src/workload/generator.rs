@@ -120,7 +120,7 @@ impl Requests for Generator {
             Demand::Amount(amount) => request.set_demand(amount.draw(&mut streams.demand)),
             Demand::Chain { chains, size } => {
                 chains.draw(&mut request.chain, &mut streams.chain, &mut self.unused_functions);
-                request.take_up_chain(size.as_ref().map(|size| size.draw(&mut streams.size)));
+                request.sum_up_chain(size.as_ref().map(|size| size.draw(&mut streams.size)));
             }
         }
         request.set_bound(class.bound.draw(request, &self.network, distances, &mut streams.bound));

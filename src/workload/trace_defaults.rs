@@ -108,7 +108,7 @@ impl Rules {
     }
 }
 
-pub(crate) struct Filler {
+pub(crate) struct TraceDefaults {
     rules: Arc<Rules>,
     /// In the order of [`Part::ALL`], in which each needs only those before it.
     parts: Vec<Part>,
@@ -118,7 +118,7 @@ pub(crate) struct Filler {
     unused_functions: Vec<usize>,
 }
 
-impl Filler {
+impl TraceDefaults {
     /// It draws what the rules cover and is not `given`.
     pub(crate) fn new(
         rules: Arc<Rules>,
@@ -197,7 +197,7 @@ impl Filler {
                         chains.draw(&mut request.chain, &mut streams.chain, unused);
                         let size = rule.size.as_ref().filter(|_| self.parts.contains(&Part::Size));
                         let size = size.map(|size| size.draw(&mut streams.size));
-                        request.take_up_chain(size.or(request.size));
+                        request.sum_up_chain(size.or(request.size));
                     }
                 },
                 Part::Size => {}

@@ -85,11 +85,11 @@ pub(super) fn utilisation(run: &Summary) -> Vec<Fact> {
             [least, most].map(|(share, name)| format!("{} in {name}", percent(Some(share))));
         text += &format!(", from {least} to {most}");
     }
-    let further =
+    let other =
         run.resources.iter().skip(1).map(|resource| {
             ("", format!("{} of {}", percent(resource.utilisation), resource.name))
         });
-    [("Utilisation", text)].into_iter().chain(further).collect()
+    [("Utilisation", text)].into_iter().chain(other).collect()
 }
 
 pub(super) fn routes(run: &Summary) -> Vec<Fact> {

@@ -1,6 +1,6 @@
 //! Prometheus export.
 //!
-//! A simulation only posts snapshots on the [`Board`]. Rendering and all network work happen on
+//! A simulation only posts snapshots on the [`Registry`]. Rendering and all network work happen on
 //! other threads, from a copy, so no scraper or gateway can hold a run up.
 
 mod gateway;
@@ -40,7 +40,7 @@ pub(crate) struct CellName {
     pub(crate) runs: usize,
 }
 
-pub(crate) struct Board {
+pub(crate) struct Registry {
     source: Source,
     cells: Vec<CellName>,
     omitted: usize,
@@ -50,7 +50,7 @@ pub(crate) struct Board {
     readings: Mutex<Vec<Option<Arc<Reading>>>>,
 }
 
-impl Board {
+impl Registry {
     pub(crate) fn new(source: Source, mut cells: Vec<CellName>) -> Self {
         let omitted = cells.len().saturating_sub(MOST_CELLS);
         cells.truncate(MOST_CELLS);

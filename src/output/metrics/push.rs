@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::gateway::PushError;
-use super::{Board, Gateway};
+use super::{Gateway, Registry};
 use crate::interrupt::Interrupt;
 
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -35,13 +35,13 @@ pub(crate) struct Pusher {
 impl Pusher {
     pub(crate) fn start(
         gateway: Gateway,
-        board: Arc<Board>,
+        registry: Arc<Registry>,
         messages: Messages,
         interrupt: Interrupt,
     ) -> Self {
         let ((running, ended), (pushed, last_push)) = (mpsc::channel(), mpsc::channel());
         let own = gateway.clone();
-        thread::spawn(move || push_until(&ended, &pushed, &own, &board, messages.warn));
+        thread::spawn(move || push_until(&ended, &pushed, &own, &registry, messages.warn));
         Self { gateway, messages, interrupt, running: Some(running), last_push: last_push.into() }
     }
 }
@@ -51,14 +51,14 @@ fn push_until(
     ended: &Receiver<()>,
     pushed: &Sender<()>,
     gateway: &Gateway,
-    board: &Board,
+    registry: &Registry,
     warn: fn(&str),
 ) {
-    let (run, address) = (&board.source.run, &gateway.address);
+    let (run, address) = (&registry.source.run, &gateway.address);
     let (mut is_last, mut warned, mut tidied) = (false, false, false);
     while !is_last {
         is_last = ended.recv_timeout(INTERVAL) != Err(RecvTimeoutError::Timeout);
-        let error = gateway.push(run, board.render()).err();
+        let error = gateway.push(run, registry.render()).err();
         if let Some(error) = &error
             && (is_last || !std::mem::replace(&mut warned, true))
         {

@@ -12,7 +12,7 @@ use metrics_exporter_prometheus::formatting::{
 use metrics_exporter_prometheus::{LabelSet, PrometheusBuilder, PrometheusRecorder};
 
 use super::reading::Reading;
-use super::{Board, CellName};
+use super::{CellName, Registry};
 use crate::model::{Reason, ratio};
 
 const METADATA: Metadata<'static> = Metadata::new(module_path!(), Level::INFO, None);
@@ -54,8 +54,8 @@ impl Scope<'_> {
     }
 
     /// The series of the process as a whole.
-    fn record_source(&self, board: &Board, finished_runs: usize) {
-        let source = &board.source;
+    fn record_source(&self, registry: &Registry, finished_runs: usize) {
+        let source = &registry.source;
         self.with("scenario", &source.scenario).with("version", env!("CARGO_PKG_VERSION")).gauge(
             "slp_run_info",
             "The scenario and the simulator's version, as labels. Always 1.",
@@ -64,7 +64,7 @@ impl Scope<'_> {
         self.gauge(
             "slp_omitted_cells",
             "Pairs of policy and point left out by the limit on series.",
-            Some(board.omitted as f64),
+            Some(registry.omitted as f64),
         );
         let comparison = source.comparison.as_ref();
         self.with("comparison", comparison.map_or("", |comparison| &comparison.id)).gauge(
@@ -168,17 +168,17 @@ impl Scope<'_> {
 }
 
 pub(super) fn render(
-    board: &Board,
+    registry: &Registry,
     finished_runs: usize,
     readings: &[Option<Arc<Reading>>],
 ) -> String {
     let recorder = PrometheusBuilder::new().build_recorder();
-    let comparison = board.source.comparison.as_ref();
+    let comparison = registry.source.comparison.as_ref();
     let run = Scope { recorder: &recorder, labels: Vec::new() }
-        .with("run", &board.source.run)
+        .with("run", &registry.source.run)
         .with("edition", comparison.map_or("", |comparison| &comparison.edition));
-    run.record_source(board, finished_runs);
-    let cells = board.cells.iter().zip(readings).enumerate();
+    run.record_source(registry, finished_runs);
+    let cells = registry.cells.iter().zip(readings).enumerate();
     let cells = cells.filter_map(|(position, (cell, reading))| {
         let scope = run.with("policy", &cell.policy).with("point", &cell.point);
         scope.record_progress(reading.as_deref(), cell, comparison.is_some());

@@ -14,16 +14,16 @@ use hyper_util::rt::TokioIo;
 use tokio::net::TcpListener;
 use tokio::task::AbortHandle;
 
-use super::Board;
+use super::Registry;
 
 /// A connection that has not finished by then is closed.
 const PATIENCE: Duration = Duration::from_secs(30);
 /// With more open than this the oldest is closed, so stuck scrapers cannot shut others out.
 const MOST_CONNECTIONS: usize = 128;
 
-fn respond<B>(request: &Request<B>, board: &Board) -> Response<Full<Bytes>> {
+fn respond<B>(request: &Request<B>, registry: &Registry) -> Response<Full<Bytes>> {
     let (status, body) = match (request.method(), request.uri().path()) {
-        (&Method::GET | &Method::HEAD, "/metrics") => (StatusCode::OK, board.render()),
+        (&Method::GET | &Method::HEAD, "/metrics") => (StatusCode::OK, registry.render()),
         (_, "/metrics") => (StatusCode::METHOD_NOT_ALLOWED, "Use GET.\n".into()),
         _ => (StatusCode::NOT_FOUND, "slp-sim serves /metrics only.\n".into()),
     };
@@ -36,7 +36,7 @@ fn respond<B>(request: &Request<B>, board: &Board) -> Response<Full<Bytes>> {
 }
 
 /// Serves until the runtime ends.
-pub(crate) async fn serve(listener: TcpListener, board: Arc<Board>) {
+pub(crate) async fn serve(listener: TcpListener, registry: Arc<Registry>) {
     let mut open: Vec<AbortHandle> = Vec::new();
     loop {
         let Ok((stream, _)) = listener.accept().await else {
@@ -48,9 +48,9 @@ pub(crate) async fn serve(listener: TcpListener, board: Arc<Board>) {
         if open.len() >= MOST_CONNECTIONS {
             open.remove(0).abort();
         }
-        let board = board.clone();
+        let registry = registry.clone();
         let service = service_fn(move |request| {
-            std::future::ready(Ok::<_, Infallible>(respond(&request, &board)))
+            std::future::ready(Ok::<_, Infallible>(respond(&request, &registry)))
         });
         let connection =
             http1::Builder::new().keep_alive(false).serve_connection(TokioIo::new(stream), service);

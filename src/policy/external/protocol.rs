@@ -144,7 +144,7 @@ pub(super) fn request(request: &Request, view: &View<'_>) -> Result<Vec<u8>> {
         need: Exact(function.need),
         needs: each_resource(view, |resource| function.need_of(resource)),
     });
-    let spare = |edge: EdgeId| Exact(Bandwidth(view.spare[edge.index()].into()));
+    let free_bandwidth = |edge: EdgeId| Exact(Bandwidth(view.free_bandwidth[edge.index()].into()));
     line(&Message::Request {
         id: request.id,
         arrival: Exact(request.arrival),
@@ -157,9 +157,9 @@ pub(super) fn request(request: &Request, view: &View<'_>) -> Result<Vec<u8>> {
         bandwidth: Exact(request.bandwidth),
         chain: chain.collect(),
         changed_pools: distinct(view.changed_pools).map(|p| (p.0, Exact(view.free(p)))).collect(),
-        changed_edges: distinct(view.changed_edges).map(|e| (e.0, spare(e))).collect(),
+        changed_edges: distinct(view.changed_edges).map(|e| (e.0, free_bandwidth(e))).collect(),
         delay: Exact(request.delay),
-        changed_resources: (view.network.further_count() > 0).then(|| {
+        changed_resources: (view.network.other_count() > 0).then(|| {
             distinct(view.changed_pools)
                 .map(|pool| (pool.0, each_resource(view, |resource| view.free_of(pool, resource))))
                 .collect()

@@ -4,13 +4,13 @@ use crate::model::{EdgeId, Network, PoolId, Request, View};
 
 /// One resource of a pool, or the bandwidth of an edge. Amounts of it are in steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stock {
+pub(super) enum Constraint {
     Pool(PoolId, usize),
     /// Of two edges that share their bandwidth, the first stands for both.
     Link(EdgeId),
 }
 
-impl Stock {
+impl Constraint {
     /// The bandwidth that an edge draws on, if it has a limit.
     #[inline]
     pub(super) fn of_edge(edge: EdgeId, network: &Network) -> Option<Self> {
@@ -20,16 +20,16 @@ impl Stock {
 
     #[inline]
     pub(super) fn of_pool(pool: PoolId, network: &Network) -> impl Iterator<Item = Self> + use<> {
-        (0..=network.further_count()).map(move |resource| Self::Pool(pool, resource))
+        (0..=network.other_count()).map(move |resource| Self::Pool(pool, resource))
     }
 
     /// Those that have any capacity, in order of index.
     pub(super) fn all(network: &Network) -> impl Iterator<Item = Self> {
         let links = network.edges().iter().filter_map(|edge| {
-            Self::of_edge(edge.id, network).filter(|&stock| stock == Self::Link(edge.id))
+            Self::of_edge(edge.id, network).filter(|&constraint| constraint == Self::Link(edge.id))
         });
         let pools = network.pools().flat_map(|pool| Self::of_pool(pool, network));
-        pools.chain(links).filter(|stock| stock.capacity(network) > 0)
+        pools.chain(links).filter(|constraint| constraint.capacity(network) > 0)
     }
 
     /// Every [`index`](Self::index) is below this.
@@ -39,7 +39,7 @@ impl Stock {
 
     #[inline]
     pub(super) fn index(self, network: &Network) -> usize {
-        let resources = network.further_count() + 1;
+        let resources = network.other_count() + 1;
         match self {
             Self::Pool(pool, resource) => pool.index() * resources + resource,
             Self::Link(edge) => network.pools().len() * resources + edge.index(),
@@ -67,7 +67,7 @@ impl Stock {
     pub(super) fn free(self, view: &View<'_>) -> u128 {
         match self {
             Self::Pool(pool, resource) => view.free_of(pool, resource).0,
-            Self::Link(edge) => view.spare[edge.index()].into(),
+            Self::Link(edge) => view.free_bandwidth[edge.index()].into(),
         }
     }
 
@@ -78,7 +78,7 @@ impl Stock {
 
     /// The most that the request can take of it.
     #[inline]
-    pub(super) fn wanted_by(self, request: &Request) -> u128 {
+    pub(super) fn demand_of(self, request: &Request) -> u128 {
         match self {
             Self::Pool(_, 0) => request.min_resource.0,
             Self::Pool(_, resource) => request.chain.iter().map(|f| f.need_of(resource).0).sum(),

@@ -4,7 +4,7 @@
 //! A loss is smaller where prices are higher. So that prices do not overshoot, each estimate adds
 //! what the loser would have paid to both its sides, which is a step of Newton's method.
 
-use super::constraint::Stock;
+use super::constraint::Constraint;
 use super::traffic::Traffic;
 use crate::limits;
 use crate::model::{Network, Time, View, to_float};
@@ -13,9 +13,9 @@ use crate::model::{Network, Time, View, to_float};
 const SHORT_MEMORY: f64 = 2000.0;
 /// The same for how stocks differ, which needs more evidence the more of them there are.
 const LONG_MEMORY: f64 = 50_000.0;
-const LONG_MEMORY_PER_STOCK: f64 = 300.0;
+const LONG_MEMORY_PER_CONSTRAINT: f64 = 300.0;
 /// Prices are reviewed so often that each arrival pays for this many stocks, but at least so often.
-const STOCKS_REVIEWED_PER_ARRIVAL: usize = 2;
+const CONSTRAINTS_REVIEWED_PER_ARRIVAL: usize = 2;
 const MOST_ARRIVALS_BETWEEN_REVIEWS: usize = 1024;
 /// Every stock starts with so many typical losses, so that no price rests on a few rare events.
 const PRIOR_LOSSES: f64 = 3.0;
@@ -84,7 +84,7 @@ impl Evidence {
 
 /// One stock's terms until the next review.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Terms {
+pub(super) struct PriceTerms {
     /// The price for a request that may leave nothing of it.
     pub(super) when_full: f64,
     pub(super) log_utilisation: f64,
@@ -106,9 +106,9 @@ struct Level {
 }
 
 pub(super) struct ImpliedCosts {
-    stocks: Vec<Stock>,
+    constraints: Vec<Constraint>,
     evidence: Vec<Evidence>,
-    terms: Vec<Terms>,
+    terms: Vec<PriceTerms>,
     level: Level,
     traffic: Traffic,
     /// The share of the prices of full stocks that the losers could have paid, up to 1. Room is worth
@@ -122,12 +122,13 @@ pub(super) struct ImpliedCosts {
 
 impl ImpliedCosts {
     pub(super) fn new(network: &Network) -> Self {
-        let (stocks, count) = (Vec::from_iter(Stock::all(network)), Stock::count(network));
-        let between = stocks.len().div_ceil(STOCKS_REVIEWED_PER_ARRIVAL);
+        let (constraints, count) =
+            (Vec::from_iter(Constraint::all(network)), Constraint::count(network));
+        let between = constraints.len().div_ceil(CONSTRAINTS_REVIEWED_PER_ARRIVAL);
         Self {
-            stocks,
+            constraints,
             evidence: vec![Evidence::default(); count],
-            terms: vec![Terms::default(); count],
+            terms: vec![PriceTerms::default(); count],
             level: Level::default(),
             traffic: Traffic::default(),
             affordable: 1.0,
@@ -139,8 +140,8 @@ impl ImpliedCosts {
     }
 
     #[inline(always)]
-    pub(super) fn terms(&self, stock: Stock, network: &Network) -> &Terms {
-        &self.terms[stock.index(network)]
+    pub(super) fn terms(&self, constraint: Constraint, network: &Network) -> &PriceTerms {
+        &self.terms[constraint.index(network)]
     }
 
     /// Whether no loss stands behind the prices, so that they are no reason to decline.
@@ -177,8 +178,8 @@ impl ImpliedCosts {
         self.affordable * left * left * left
     }
 
-    pub(super) fn note_loss(&mut self, stock: Stock, loss: Loss, network: &Network) {
-        let index = stock.index(network);
+    pub(super) fn note_loss(&mut self, constraint: Constraint, loss: Loss, network: &Network) {
+        let index = constraint.index(network);
         let gross = loss.surplus + loss.displaced * self.terms[index].when_full;
         let evidence = &mut self.evidence[index];
         evidence.losses.sum += gross;
@@ -197,13 +198,13 @@ impl ImpliedCosts {
     #[inline]
     pub(super) fn note_take(
         &mut self,
-        stock: Stock,
+        constraint: Constraint,
         [amount, demand]: [f64; 2],
         duration: f64,
         discount: f64,
         network: &Network,
     ) {
-        let evidence = &mut self.evidence[stock.index(network)];
+        let evidence = &mut self.evidence[constraint.index(network)];
         evidence.sold += amount * duration;
         evidence.sold_at_discount += amount * duration * discount;
         evidence.taken += amount;
@@ -219,12 +220,14 @@ impl ImpliedCosts {
 
     /// Takes what is held now to have been held since the last review.
     fn measure(&mut self, elapsed: f64, view: &View<'_>) {
-        let long = self.kept(LONG_MEMORY.max(LONG_MEMORY_PER_STOCK * self.stocks.len() as f64));
+        let long =
+            self.kept(LONG_MEMORY.max(LONG_MEMORY_PER_CONSTRAINT * self.constraints.len() as f64));
         let short = self.kept(SHORT_MEMORY);
-        for stock in &self.stocks {
-            let index = stock.index(view.network);
+        for constraint in &self.constraints {
+            let index = constraint.index(view.network);
             let (evidence, terms) = (&mut self.evidence[index], &mut self.terms[index]);
-            let [held, capacity] = [stock.held(view), stock.capacity(view.network)].map(to_float);
+            let [held, capacity] =
+                [constraint.held(view), constraint.capacity(view.network)].map(to_float);
             evidence.held += held * elapsed;
             let utilisation = short * terms.utilisation + (1.0 - short) * held / capacity;
             terms.utilisation = utilisation.max(LEAST_UTILISATION);
@@ -246,9 +249,9 @@ impl ImpliedCosts {
 
     fn set_prices(&mut self, network: &Network) {
         let mut kinds = [(Losses::default(), 0.0); limits::RESOURCES + 1];
-        for stock in &self.stocks {
+        for constraint in &self.constraints {
             let (evidence, (losses, exposure)) =
-                (&self.evidence[stock.index(network)], &mut kinds[stock.kind()]);
+                (&self.evidence[constraint.index(network)], &mut kinds[constraint.kind()]);
             losses.sum += evidence.losses.sum;
             losses.squares += evidence.losses.squares;
             *exposure += evidence.exposure();
@@ -260,19 +263,19 @@ impl ImpliedCosts {
                 .then(|| (loss, exposure * (loss / losses.sum)))
         });
         let mut rent = 0.0;
-        for stock in &self.stocks {
-            let index = stock.index(network);
+        for constraint in &self.constraints {
+            let index = constraint.index(network);
             let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
-            terms.when_full = priors[stock.kind()].map_or(0.0, |(loss, exposure)| {
+            terms.when_full = priors[constraint.kind()].map_or(0.0, |(loss, exposure)| {
                 (evidence.losses.sum + loss * terms.utilisation) / (evidence.exposure() + exposure)
             });
-            let held = to_float(stock.capacity(network)) * terms.utilisation;
+            let held = to_float(constraint.capacity(network)) * terms.utilisation;
             rent += terms.when_full * held * evidence.mean_discount();
         }
         let scale = if rent > 0.0 { self.level.rent / rent } else { 0.0 };
         let (mut bids, mut asked) = (0.0, 0.0);
-        for stock in &self.stocks {
-            let index = stock.index(network);
+        for constraint in &self.constraints {
+            let index = constraint.index(network);
             let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
             terms.when_full = scale * terms.when_full + NOMINAL_PRICE * terms.utilisation;
             bids += evidence.bids;

@@ -10,7 +10,7 @@ use crate::model::{Request, Time};
 const POOL_MEMORY: f64 = 0.5;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stay {
+pub(super) struct HoldingTime {
     pub(super) length: f64,
     /// The share of it for which a pool stays about as full as the request finds it.
     pub(super) present_share: f64,
@@ -33,7 +33,7 @@ impl Class {
     }
 }
 
-pub(super) enum Holding {
+pub(super) enum HoldingEstimator {
     Known { start: Option<Time>, total: f64, count: f64 },
     Hidden(Observed),
 }
@@ -45,7 +45,7 @@ pub(super) struct Observed {
     due: BinaryHeap<Reverse<(Time, usize)>>,
 }
 
-impl Holding {
+impl HoldingEstimator {
     pub(super) fn new(is_hidden: bool) -> Self {
         match is_hidden {
             true => Self::Hidden(Observed::default()),
@@ -55,10 +55,10 @@ impl Holding {
 
     /// Call it once for each arrival.
     #[inline]
-    pub(super) fn of(&mut self, request: &Request) -> Stay {
+    pub(super) fn of(&mut self, request: &Request) -> HoldingTime {
         match self {
             Self::Hidden(observed) => {
-                Stay { length: observed.mean_for(request), present_share: 1.0 }
+                HoldingTime { length: observed.mean_for(request), present_share: 1.0 }
             }
             Self::Known { start, total, count } => {
                 // One that never departs is taken to stay for as long again as the run has lasted.
@@ -69,7 +69,7 @@ impl Holding {
                 (*total, *count) = (*total + length, *count + 1.0);
                 let lapses = length / (POOL_MEMORY * *total / *count);
                 let present_share = if lapses > 0.0 { -libm::expm1(-lapses) / lapses } else { 1.0 };
-                Stay { length, present_share }
+                HoldingTime { length, present_share }
             }
         }
     }

@@ -11,14 +11,14 @@ pub(super) struct Slot {
 }
 
 #[derive(Default)]
-pub(super) struct Runs {
+pub(super) struct Placement {
     /// By the number of functions placed: the least price of placing them in the pools so far.
     least: Vec<f64>,
     /// By pool, then by the number of functions placed after it: the number placed before it.
     placed_before: Vec<usize>,
 }
 
-impl Runs {
+impl Placement {
     #[inline]
     pub(super) fn start(&mut self, functions: usize) {
         self.least.clear();
@@ -84,7 +84,7 @@ mod tests {
 
         #[test]
         fn it_finds_the_cheapest_of_all_placements(needs in vec(0..4u32, 1..5), pools in vec((0..7u32, 0..5u32), 1..5)) {
-            let mut runs = Runs::default();
+            let mut runs = Placement::default();
             runs.start(needs.len());
             for &(room, price) in &pools {
                 let fits = |first: usize, end: &usize| needs[first..*end].iter().sum::<u32>() <= room;

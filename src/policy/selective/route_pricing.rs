@@ -1,10 +1,10 @@
 //! The route, and the draw on its pools, that cost a request least at given prices.
 
-use super::allocation::Draws;
-use super::constraint::Stock;
-use super::shadow_prices::Tolls;
+use super::allocation::Allocator;
+use super::constraint::Constraint;
+use super::shadow_prices::ShadowPrices;
 use crate::model::{Decision, EdgeId, Network, PoolId, Request, Resource, RouteCheck, View};
-use crate::routing::{Bound, Budget, Bypass, DepthFirst, Found, Next};
+use crate::routing::{Bound, Budget, DepthFirst, Found, LeastPricePath, Next};
 
 /// How long the search for a choice of routes may take to find its first.
 const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;
@@ -18,47 +18,52 @@ struct Best {
     edges: Vec<EdgeId>,
     takes: Vec<(PoolId, Resource)>,
     placement: Vec<PoolId>,
-    draws: Draws,
+    allocator: Allocator,
 }
 
 impl Best {
     #[inline]
-    fn consider_edges(&mut self, edges: &[EdgeId], check: &mut RouteCheck, tolls: &mut Tolls<'_>) {
-        if check.follow(tolls.view.network, tolls.request, edges).is_ok() {
-            self.consider(Found { edges, pools: &check.pools }, tolls);
+    fn consider_edges(
+        &mut self,
+        edges: &[EdgeId],
+        check: &mut RouteCheck,
+        prices: &mut ShadowPrices<'_>,
+    ) {
+        if check.follow(prices.view.network, prices.request, edges).is_ok() {
+            self.consider(Found { edges, pools: &check.pools }, prices);
         }
     }
 
-    fn consider(&mut self, route: Found<'_>, tolls: &mut Tolls<'_>) {
-        let (links, least) = (tolls.of_links(route.edges), self.price);
+    fn consider(&mut self, route: Found<'_>, prices: &mut ShadowPrices<'_>) {
+        let (links, least) = (prices.of_links(route.edges), self.price);
         let is_less = |price: f64| least.is_none_or(|least| price < least);
         if is_less(links)
-            && let Some(draw) = self.draws.cheapest(route.pools, None, tolls)
+            && let Some(draw) = self.allocator.cheapest(route.pools, None, prices)
             && is_less(links + draw)
         {
             self.price = Some(links + draw);
             route.edges.clone_into(&mut self.edges);
-            std::mem::swap(&mut self.takes, &mut self.draws.takes);
-            std::mem::swap(&mut self.placement, &mut self.draws.placement);
+            std::mem::swap(&mut self.takes, &mut self.allocator.takes);
+            std::mem::swap(&mut self.placement, &mut self.allocator.placement);
         }
     }
 }
 
 /// Prices the routes of one request after another, and keeps the cheapest.
-pub(super) struct Quotes {
+pub(super) struct RoutePricing {
     best: Best,
     check: RouteCheck,
-    bypass: Bypass,
+    least_price: LeastPricePath,
     search: DepthFirst,
 }
 
-impl Quotes {
+impl RoutePricing {
     pub(super) fn new(network: &Network) -> Self {
         let (edges, takes, placement) = Default::default();
         Self {
-            best: Best { price: None, edges, takes, placement, draws: Draws::new(network) },
+            best: Best { price: None, edges, takes, placement, allocator: Allocator::new(network) },
             check: RouteCheck::new(network),
-            bypass: Bypass::new(network),
+            least_price: LeastPricePath::new(network),
             search: DepthFirst::new(network, Bound::Auto),
         }
     }
@@ -66,7 +71,7 @@ impl Quotes {
     #[inline]
     pub(super) fn start(&mut self, request: &Request, view: &View<'_>) {
         self.best.price = None;
-        self.best.draws.start(request, view);
+        self.best.allocator.start(request, view);
     }
 
     /// The price of the cheapest route so far.
@@ -77,40 +82,40 @@ impl Quotes {
 
     /// Keeps an open route within the bound, if the request fits on it for less.
     #[inline]
-    pub(super) fn consider(&mut self, edges: &[EdgeId], tolls: &mut Tolls<'_>) {
-        self.best.consider_edges(edges, &mut self.check, tolls);
+    pub(super) fn consider(&mut self, edges: &[EdgeId], prices: &mut ShadowPrices<'_>) {
+        self.best.consider_edges(edges, &mut self.check, prices);
     }
 
     /// Considers the route with the cheapest bandwidth, and those that a depth-first search meets
     /// in `examine` steps after its first. If there are none, it goes on as [`find_any`](Self::find_any).
-    pub(super) fn shop_around(
+    pub(super) fn search_routes(
         &mut self,
         examine: u64,
-        tolls: &mut Tolls<'_>,
+        prices: &mut ShadowPrices<'_>,
         budget: &mut Budget<'_>,
     ) {
-        let (Self { best, bypass, search, .. }, request, view) =
-            (&mut *self, tolls.request, tolls.view);
+        let (Self { best, least_price, search, .. }, request, view) =
+            (&mut *self, prices.request, prices.view);
         if view.limits_bandwidth()
-            && let Some(route) = bypass.find(request, view, |edge| tolls.of_edge(edge))
+            && let Some(route) = least_price.find(request, view, |edge| prices.of_edge(edge))
         {
-            best.consider(route, tolls);
+            best.consider(route, prices);
         }
         let mut short = budget.rest().at_most(STEPS_FOR_A_FIRST_ROUTE.saturating_add(examine));
         search.explore(request, view, &mut short, |route| {
-            best.consider(route, tolls);
+            best.consider(route, prices);
             Next::Any(examine)
         });
         if best.price.is_none() && short.is_spent() {
-            self.find_any(tolls, budget);
+            self.find_any(prices, budget);
         }
     }
 
     /// Considers one feasible route, if the search of `exact` finds any.
-    pub(super) fn find_any(&mut self, tolls: &mut Tolls<'_>, budget: &mut Budget<'_>) {
+    pub(super) fn find_any(&mut self, prices: &mut ShadowPrices<'_>, budget: &mut Budget<'_>) {
         let Self { best, check, search, .. } = self;
-        search.find(tolls.request, tolls.view, budget, |edges| {
-            best.consider_edges(edges, check, tolls);
+        search.find(prices.request, prices.view, budget, |edges| {
+            best.consider_edges(edges, check, prices);
             Next::Nothing
         });
     }
@@ -119,23 +124,25 @@ impl Quotes {
     /// draws, which have priced many of their pools already.
     pub(super) fn for_each_alternative(
         &mut self,
-        tolls: &mut Tolls<'_>,
-        mut weigh: impl FnMut(Found<'_>, &mut Draws, &mut Tolls<'_>),
+        prices: &mut ShadowPrices<'_>,
+        mut weigh: impl FnMut(Found<'_>, &mut Allocator, &mut ShadowPrices<'_>),
     ) {
-        let Self { best: Best { price, edges, draws, .. }, check, bypass, search } = self;
-        let (request, view) = (tolls.request, tolls.view);
+        let Self { best: Best { price, edges, allocator, .. }, check, least_price, search } = self;
+        let (request, view) = (prices.request, prices.view);
         if price.is_some() && check.follow(view.network, request, edges).is_ok() {
-            weigh(Found { edges, pools: &check.pools }, draws, tolls);
+            weigh(Found { edges, pools: &check.pools }, allocator, prices);
         }
         if view.limits_bandwidth()
             && let Some(route) =
-                bypass.find(request, &View { wanted: 0, ..*view }, |edge| tolls.of_edge(edge))
+                least_price.find(request, &View { bandwidth_demand: 0, ..*view }, |edge| {
+                    prices.of_edge(edge)
+                })
         {
-            weigh(route, draws, tolls);
+            weigh(route, allocator, prices);
         }
-        let idle = View { wanted: 0, ..view.with_idle_pools() };
+        let idle = View { bandwidth_demand: 0, ..view.with_idle_pools() };
         search.explore(request, &idle, &mut Budget::new(BUDGET_FOR_ALTERNATIVES, view), |route| {
-            weigh(route, draws, tolls);
+            weigh(route, allocator, prices);
             Next::Any(STEPS_FOR_ALTERNATIVES)
         });
     }
@@ -153,21 +160,24 @@ impl Quotes {
 
     /// Shows `take` each stock that the cheapest route draws on, with the amount.
     #[inline]
-    pub(super) fn for_each_take(&self, view: &View<'_>, mut take: impl FnMut(Stock, u128)) {
-        let Best { edges, takes, placement, draws, .. } = &self.best;
+    pub(super) fn for_each_take(&self, view: &View<'_>, mut take: impl FnMut(Constraint, u128)) {
+        let Best { edges, takes, placement, allocator, .. } = &self.best;
         for &(pool, amount) in takes {
-            take(Stock::Pool(pool, 0), amount.0);
+            take(Constraint::Pool(pool, 0), amount.0);
         }
-        let mut pieces = &draws.pieces[..];
+        let mut pieces = &allocator.pieces[..];
         for run in placement.chunk_by(|a, b| a == b) {
             let functions = pieces.split_off(..run.len()).unwrap_or_default();
-            for (resource, stock) in Stock::of_pool(run[0], view.network).enumerate() {
-                take(stock, functions.iter().map(|function| function.need_of(resource).0).sum());
+            for (resource, constraint) in Constraint::of_pool(run[0], view.network).enumerate() {
+                take(
+                    constraint,
+                    functions.iter().map(|function| function.need_of(resource).0).sum(),
+                );
             }
         }
         if view.limits_bandwidth() {
-            let links = edges.iter().filter_map(|&edge| Stock::of_edge(edge, view.network));
-            links.for_each(|link| take(link, view.wanted.into()));
+            let links = edges.iter().filter_map(|&edge| Constraint::of_edge(edge, view.network));
+            links.for_each(|link| take(link, view.bandwidth_demand.into()));
         }
     }
 }

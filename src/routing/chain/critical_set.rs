@@ -1,12 +1,12 @@
 //! The pools and edges that a chain search lets a walk use only once. Each has one bit of a set.
 
-use super::fit::Fit;
+use super::fit::FitTable;
 use crate::model::{EdgeId, Network, PoolId, View};
 
 /// Stands for no bit, in the lists of positions.
-const FORGOTTEN: u8 = u8::MAX;
+const NO_BIT: u8 = u8::MAX;
 
-pub(super) struct Memory {
+pub(super) struct CriticalSet {
     /// The position of each pool's and each edge's bit.
     of_pools: Vec<u8>,
     of_edges: Vec<u8>,
@@ -23,11 +23,11 @@ fn bit(position: u8) -> u128 {
     1u128.checked_shl(position.into()).unwrap_or(0)
 }
 
-impl Memory {
+impl CriticalSet {
     pub(super) fn new(network: &Network) -> Self {
         Self {
-            of_pools: vec![FORGOTTEN; network.pools().len()],
-            of_edges: vec![FORGOTTEN; network.edges().len()],
+            of_pools: vec![NO_BIT; network.pools().len()],
+            of_edges: vec![NO_BIT; network.edges().len()],
             pools: Vec::new(),
             edges: Vec::new(),
             irrelevant: Vec::new(),
@@ -37,8 +37,8 @@ impl Memory {
     }
 
     pub(super) fn clear(&mut self) {
-        self.pools.drain(..).for_each(|pool| self.of_pools[pool.index()] = FORGOTTEN);
-        self.edges.drain(..).for_each(|edge| self.of_edges[edge.index()] = FORGOTTEN);
+        self.pools.drain(..).for_each(|pool| self.of_pools[pool.index()] = NO_BIT);
+        self.edges.drain(..).for_each(|edge| self.of_edges[edge.index()] = NO_BIT);
         self.irrelevant.clear();
         (self.used_by_touch, self.is_overfull) = (0, false);
     }
@@ -54,7 +54,7 @@ impl Memory {
         (!self.is_overfull).then_some(taken as u8)
     }
 
-    pub(super) fn remember_edge(&mut self, edge: EdgeId) {
+    pub(super) fn add_edge(&mut self, edge: EdgeId) {
         if self.of_edge(edge) == 0
             && let Some(position) = self.free_position()
         {
@@ -65,7 +65,7 @@ impl Memory {
 
     /// At first only drawing on the pool uses it up, which keeps more walks alike. If it has to be
     /// remembered a second time, touching it does, as the true rule says.
-    pub(super) fn remember_pool(&mut self, pool: PoolId, fit: &mut Fit, view: &View<'_>) {
+    pub(super) fn add_pool(&mut self, pool: PoolId, fit: &mut FitTable, view: &View<'_>) {
         self.used_by_touch |= self.of_pool(pool);
         if self.of_pool(pool) == 0
             && let Some(position) = self.free_position()

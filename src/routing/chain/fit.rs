@@ -1,23 +1,23 @@
 //! How many of a chain's functions each pool can take next.
 
-use crate::model::{Function, Marks, Network, PoolId, Request, View};
-use crate::routing::Room;
+use crate::model::{Function, Network, PoolId, Request, TimestampedSet, View};
+use crate::routing::ResidualCapacity;
 
-pub(super) struct Fit {
+pub(super) struct FitTable {
     functions: Vec<Function>,
     /// The pools that this request has looked at, and where the row of each starts in `rows`.
-    known: Marks,
+    known: TimestampedSet,
     starts: Vec<usize>,
     /// For each number of functions placed before the pool, the number placed after it.
     rows: Vec<u32>,
 }
 
-impl Fit {
+impl FitTable {
     pub(super) fn new(network: &Network) -> Self {
         let pools = network.pools().len();
         Self {
             functions: Vec::new(),
-            known: Marks::new(pools),
+            known: TimestampedSet::new(pools),
             starts: vec![0; pools],
             rows: Vec::new(),
         }
@@ -46,11 +46,11 @@ impl Fit {
 
     fn add_row(&mut self, pool: PoolId, view: &View<'_>) {
         self.starts[pool.index()] = self.rows.len();
-        let empty = Room::new(pool, view);
+        let empty = ResidualCapacity::new(pool, view);
         for first in 0..=self.functions.len() {
-            let mut room = empty;
+            let mut capacity = empty;
             let taken =
-                self.functions[first..].iter().take_while(|function| room.take(function, view));
+                self.functions[first..].iter().take_while(|function| capacity.take(function, view));
             self.rows.push((first + taken.count()) as u32);
         }
     }
@@ -58,8 +58,10 @@ impl Fit {
     /// The fewest functions that must be placed before `pool` for `placed` to be after it.
     #[inline]
     pub(super) fn before(&self, placed: u32, pool: PoolId, view: &View<'_>) -> u32 {
-        let (mut room, earlier) = (Room::new(pool, view), &self.functions[..placed as usize]);
+        let (mut capacity, earlier) =
+            (ResidualCapacity::new(pool, view), &self.functions[..placed as usize]);
         placed
-            - earlier.iter().rev().take_while(|function| room.take(function, view)).count() as u32
+            - earlier.iter().rev().take_while(|function| capacity.take(function, view)).count()
+                as u32
     }
 }

@@ -4,14 +4,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::fit::Fit;
-use crate::model::{Marks, Network, NodeId, Request, View};
+use super::fit::FitTable;
+use crate::model::{Network, NodeId, Request, TimestampedSet, View};
 use crate::routing::Budget;
 
-pub(super) struct Remaining {
+pub(super) struct CostToGo {
     is_known: bool,
     /// The nodes that have a row in `costs`, and where each starts.
-    reached: Marks,
+    reached: TimestampedSet,
     starts: Vec<usize>,
     /// By functions placed. A row never rises.
     costs: Vec<u64>,
@@ -19,12 +19,12 @@ pub(super) struct Remaining {
     open: BinaryHeap<Reverse<(u64, u32, NodeId)>>,
 }
 
-impl Remaining {
+impl CostToGo {
     pub(super) fn new(network: &Network) -> Self {
         let nodes = network.nodes().len();
         Self {
             is_known: false,
-            reached: Marks::new(nodes),
+            reached: TimestampedSet::new(nodes),
             starts: vec![0; nodes],
             costs: Vec::new(),
             open: BinaryHeap::new(),
@@ -54,7 +54,7 @@ impl Remaining {
         &mut self,
         request: &Request,
         view: &View<'_>,
-        fit: &Fit,
+        fit: &FitTable,
         limit: u64,
         budget: &mut Budget<'_>,
     ) {
@@ -89,7 +89,7 @@ impl Remaining {
         }
     }
 
-    fn lower(&mut self, node: NodeId, placed: u32, cost: u64, fit: &Fit) {
+    fn lower(&mut self, node: NodeId, placed: u32, cost: u64, fit: &FitTable) {
         let width = fit.length() as usize + 1;
         if self.reached.insert(node.index()) {
             self.starts[node.index()] = self.costs.len();

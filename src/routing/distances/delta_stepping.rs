@@ -24,7 +24,7 @@ struct Offer {
     next: u32,
 }
 
-pub(super) struct Dijkstra {
+pub(super) struct DeltaStepping {
     direction: Direction,
     /// A distance's bucket is `distance >> shift`.
     shift: u32,
@@ -59,7 +59,7 @@ fn sum(distance: u64, cost: u64) -> u64 {
     distance.saturating_add(cost).min(UNREACHED - 1)
 }
 
-impl Dijkstra {
+impl DeltaStepping {
     pub(super) fn new(network: &Network, direction: Direction) -> Self {
         Self {
             direction,
@@ -264,7 +264,7 @@ mod tests {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for bits in [0, 2, 8, 20, 58].repeat(4) {
             let network = network(bits, &mut rng);
-            let mut search = Dijkstra::new(&network, Direction::Forward);
+            let mut search = DeltaStepping::new(&network, Direction::Forward);
             let mut rows = vec![Box::default(); NODES as usize];
             for root in network.nodes() {
                 rows[root.index()] = search.whole_row(&network, root, &rows);
@@ -278,7 +278,7 @@ mod tests {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for bits in [0, 2, 8, 20, 58].repeat(40) {
             let network = network(bits, &mut rng);
-            let mut search = Dijkstra::new(&network, Direction::Forward);
+            let mut search = DeltaStepping::new(&network, Direction::Forward);
             for root in network.nodes().take(4) {
                 let expected = bellman_ford(&network, root);
                 let assert_exact = |row: &[u64], radius: u64| {

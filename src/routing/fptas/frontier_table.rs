@@ -6,7 +6,7 @@
 
 use super::scaled::Scaled;
 use crate::model::{Direction, Network, NodeId, Request, View};
-use crate::routing::frontier::{GRADES, Grades, Weights};
+use crate::routing::frontier::{BUCKETS, GainBuckets, Weights};
 use crate::routing::{Budget, Distances};
 
 /// It is signed because every x86-64 processor can take the least of eight such at once.
@@ -15,7 +15,7 @@ type Units = i16;
 const DETOUR_BITS: u32 = 14;
 
 /// An edge that leaves a node.
-struct Step {
+struct Arc {
     /// Where its head's row begins, less its gain in grades. The zeros before each row then stand
     /// for missing nothing.
     onward: u32,
@@ -28,16 +28,16 @@ pub(crate) struct FrontierTable {
     place_of: Vec<u32>,
     /// Each place's node, and where its steps end.
     places: Vec<(NodeId, usize)>,
-    steps: Vec<Step>,
+    steps: Vec<Arc>,
     table: Vec<Units>,
-    grades: Grades,
+    buckets: GainBuckets,
     /// The bits that rounding drops.
     shift: u32,
 }
 
 #[inline(always)]
 fn row_start(place: usize) -> usize {
-    (2 * place + 1) * GRADES
+    (2 * place + 1) * BUCKETS
 }
 
 impl FrontierTable {
@@ -50,8 +50,8 @@ impl FrontierTable {
             place_of: vec![0; network.nodes().len()],
             places: vec![(NodeId(0), 0)],
             steps: Vec::new(),
-            table: vec![0; row_start(network.nodes().len()) + GRADES],
-            grades: Grades::up_to(0),
+            table: vec![0; row_start(network.nodes().len()) + BUCKETS],
+            buckets: GainBuckets::up_to(0),
             shift: 0,
         }
     }
@@ -68,7 +68,7 @@ impl FrontierTable {
         limit: u64,
         budget: &mut Budget<'_>,
     ) {
-        self.grades = Grades::up_to(missing);
+        self.buckets = GainBuckets::up_to(missing);
         self.lay_out(request.source, view, scaled, limit);
         while budget.spend(self.steps.len()) && self.improve() {}
     }
@@ -89,7 +89,7 @@ impl FrontierTable {
             let own = scaled.bound(view.to_target[node.index()]);
             let room = limit.saturating_sub(own + scaled.bound(from_source[node.index()]));
             // Any detour above `room` rules a state out, so none need start higher.
-            self.table[row_start(at)..][1..GRADES].fill((room >> self.shift) as Units + 1);
+            self.table[row_start(at)..][1..BUCKETS].fill((room >> self.shift) as Units + 1);
             for edge in view.network.edges_from(node) {
                 let distance = view.to_target[edge.head.index()];
                 if distance.saturating_add(edge.cost) > view.radius || !view.is_open(edge.id) {
@@ -105,8 +105,8 @@ impl FrontierTable {
                     self.places.push((edge.head, 0));
                 }
                 let onward =
-                    row_start(*place as usize) as u32 - self.grades.of_gain(scaled.gain(edge));
-                self.steps.push(Step { onward, detour: (detour >> self.shift) as Units });
+                    row_start(*place as usize) as u32 - self.buckets.of_gain(scaled.gain(edge));
+                self.steps.push(Arc { onward, detour: (detour >> self.shift) as Units });
             }
             self.places[at].1 = self.steps.len();
             at += 1;
@@ -118,20 +118,20 @@ impl FrontierTable {
     fn improve(&mut self) -> bool {
         let (table, mut changes) = (&mut self.table[..], 0);
         for at in (1..self.places.len()).rev() {
-            let mut old = [0; GRADES];
-            old.copy_from_slice(&table[row_start(at)..][..GRADES]);
+            let mut old = [0; BUCKETS];
+            old.copy_from_slice(&table[row_start(at)..][..BUCKETS]);
             let mut row = old;
             for step in &self.steps[self.places[at - 1].1..self.places[at].1] {
-                let onward = &table[step.onward as usize..][..GRADES];
+                let onward = &table[step.onward as usize..][..BUCKETS];
                 // With `zip` the row is not kept in registers.
-                for grade in 0..GRADES {
-                    row[grade] = row[grade].min(onward[grade].saturating_add(step.detour));
+                for bucket in 0..BUCKETS {
+                    row[bucket] = row[bucket].min(onward[bucket].saturating_add(step.detour));
                 }
             }
-            for grade in 0..GRADES {
-                changes |= row[grade] ^ old[grade];
+            for bucket in 0..BUCKETS {
+                changes |= row[bucket] ^ old[bucket];
             }
-            table[row_start(at)..][..GRADES].copy_from_slice(&row);
+            table[row_start(at)..][..BUCKETS].copy_from_slice(&row);
         }
         changes != 0
     }
@@ -140,6 +140,6 @@ impl FrontierTable {
     #[inline(always)]
     pub(crate) fn least(&self, node: NodeId, missing: u64) -> u64 {
         let start = row_start(self.place_of[node.index()] as usize);
-        (self.table[start + self.grades.of(missing) as usize] as u64) << self.shift
+        (self.table[start + self.buckets.of(missing) as usize] as u64) << self.shift
     }
 }

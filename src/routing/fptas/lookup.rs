@@ -12,7 +12,7 @@
 
 use super::Tau;
 use super::scaled::Scaled;
-use crate::model::{Edge, EdgeId, Marks, Network, NodeId, PoolId, Request, View};
+use crate::model::{Edge, EdgeId, Network, NodeId, PoolId, Request, TimestampedSet, View};
 use crate::routing::frontier::Weights;
 use crate::routing::source_cache::{RouteId, Routes, Row};
 
@@ -25,7 +25,7 @@ type Rank = (u64, u32, Option<EdgeId>, u64);
 /// What the listed routes say about a request.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lookup {
-    /// The answer is [`Listed::route`].
+    /// The answer is [`CacheLookup::route`].
     Route,
     NoRoute,
     /// A route that is not listed may matter.
@@ -35,21 +35,21 @@ pub(super) enum Lookup {
 }
 
 /// The buffers that last from one request to the next.
-pub(super) struct Listed {
+pub(super) struct CacheLookup {
     pub(super) route: Vec<EdgeId>,
     /// The edges of some route, last first.
     backwards: Vec<EdgeId>,
-    edges: Marks,
-    pools: Marks,
+    edges: TimestampedSet,
+    pools: TimestampedSet,
 }
 
-impl Listed {
+impl CacheLookup {
     pub(super) fn new(network: &Network) -> Self {
         Self {
             route: Vec::new(),
             backwards: Vec::new(),
-            edges: Marks::new(network.edges().len()),
-            pools: Marks::new(network.pools().len()),
+            edges: TimestampedSet::new(network.edges().len()),
+            pools: TimestampedSet::new(network.pools().len()),
         }
     }
 
@@ -70,7 +70,7 @@ impl Listed {
 }
 
 struct Reader<'a> {
-    buffers: &'a mut Listed,
+    buffers: &'a mut CacheLookup,
     routes: Routes<'a>,
     tau: &'a Tau,
     request: &'a Request,
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
     #[inline(never)]
     fn clearance(&mut self, route: Row<'_>, mut most: u64) -> u64 {
         let (routes, network, prefixes) = (self.routes, self.view.network, self.prefixes(route));
-        let Listed { edges, pools, .. } = &mut *self.buffers;
+        let CacheLookup { edges, pools, .. } = &mut *self.buffers;
         edges.clear();
         pools.clear();
         for (prefix, cost, next) in prefixes {
@@ -242,7 +242,7 @@ impl<'a> Reader<'a> {
     #[inline(never)]
     fn trace(&mut self, id: RouteId) -> (u64, Rank) {
         self.retrace(id);
-        let (Listed { pools: touched, backwards, .. }, network) =
+        let (CacheLookup { pools: touched, backwards, .. }, network) =
             (&mut *self.buffers, self.view.network);
         touched.clear();
         let mut after = |level: u64, pools: &[PoolId]| {

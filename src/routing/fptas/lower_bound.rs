@@ -9,9 +9,9 @@
 use super::frontier_table::FrontierTable;
 use super::scaled::Scaled;
 use crate::model::{Edge, Network, NodeId, Request, View};
-use crate::routing::bucket_queue::Queue;
+use crate::routing::bucket_queue::BucketQueue;
 use crate::routing::frontier::{Frontier, Weights};
-use crate::routing::label_tree::{Label, Trails};
+use crate::routing::label_tree::{Label, LabelTree};
 use crate::routing::{Bound, Budget};
 
 /// The frontier bound is brought in when this many labels wait, plus two for each hop of the route
@@ -29,7 +29,7 @@ pub(super) struct Move {
     pub(super) level: u64,
 }
 
-/// The rules of the algorithm. An `id` is the number of a label in `trails`, and 0 is the source's.
+/// The rules of the algorithm. An `id` is the number of a label in `labels`, and 0 is the source's.
 pub(super) trait StateGraph {
     /// Where `edge` leads from label `id`, which is `from`. The edge must cost at most the view's radius.
     fn follow(&self, id: u32, from: &Label, edge: &Edge) -> Move;
@@ -39,7 +39,7 @@ pub(super) trait StateGraph {
     fn relax(&mut self, id: u32, edge: &Edge, step: Move) -> Option<(u32, u32)>;
     fn is_goal(&self, node: NodeId, level: u64) -> bool;
     fn missing_gain(&self, level: u64) -> u64;
-    fn trails(&self) -> &Trails;
+    fn labels(&self) -> &LabelTree;
 }
 
 /// The buffers and the history that last from one request to the next.
@@ -49,7 +49,7 @@ pub(super) struct LowerBound {
     /// The same bound as a whole table, for searches that start with it.
     table: Option<FrontierTable>,
     /// Labels by (estimate, hops, number), where an estimate is the scaled cost plus the bound.
-    queue: Queue,
+    queue: BucketQueue,
     /// From 0 to 7: up for each long search, and down for each short one.
     recent_long_searches: u8,
 }
@@ -61,7 +61,7 @@ impl LowerBound {
             kind,
             frontier: Frontier::new(network),
             table: has_table.then(|| FrontierTable::new(network)),
-            queue: Queue::new(),
+            queue: BucketQueue::new(),
             recent_long_searches: 0,
         }
     }
@@ -122,15 +122,15 @@ impl OpenSet<'_> {
         loop {
             let (estimate, tie) = self.bound.queue.pop()?;
             let (id, hops) = (tie as u32, (tie >> 32) as u32);
-            if graph.trails()[id].is_closed() {
+            if graph.labels()[id].is_closed() {
                 continue;
             }
             if !self.uses_frontier {
-                let waiting = u64::from(graph.trails().len()) - self.expansions;
+                let waiting = u64::from(graph.labels().len()) - self.expansions;
                 if waiting < self.patience.saturating_add(2 * u64::from(hops)) {
                     return Some(id);
                 }
-                self.bring_in_frontier(graph.missing_gain(graph.trails()[0].level), budget)?;
+                self.bring_in_frontier(graph.missing_gain(graph.labels()[0].level), budget)?;
             }
             // The table is whole from the start, so only the source was queued without it.
             if (self.uses_table && id != 0) || self.is_due(graph, id, estimate, hops, budget) {
@@ -149,7 +149,7 @@ impl OpenSet<'_> {
         if self.uses_frontier {
             return self.expand_with_frontier(graph, id, edges);
         }
-        let from = graph.trails()[id];
+        let from = graph.labels()[id];
         let reach = self.scaled.reach(self.limit.saturating_sub(from.cost));
         for edge in edges {
             let distance = self.view.to_target[edge.head.index()];
@@ -196,7 +196,7 @@ impl OpenSet<'_> {
 
     #[inline(always)]
     fn expand_with_frontier(&mut self, graph: &mut impl StateGraph, id: u32, edges: &[Edge]) {
-        let from = graph.trails()[id];
+        let from = graph.labels()[id];
         // Gathering the useful moves without a branch beats mispredicting several for each.
         for batch in edges.chunks(4) {
             let (mut useful, mut count) = ([(&batch[0], Move::default(), 0); 4], 0);
@@ -235,7 +235,7 @@ impl OpenSet<'_> {
         {
             frontier.grow(self.view, self.scaled, self.limit, GROWTH + budget.spent() / 2, budget);
         }
-        let label = graph.trails()[id];
+        let label = graph.labels()[id];
         let to_come = self.to_come(label.node, graph.missing_gain(label.level));
         let estimate = queued.max(label.cost + to_come);
         let is_due = (estimate, label.hops) <= (queued, hops);

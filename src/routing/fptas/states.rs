@@ -1,7 +1,7 @@
 //! The table from a state of FPTAS-SLP to its label, holding only the states reached.
 
 use crate::model::NodeId;
-use crate::routing::label_tree::Trails;
+use crate::routing::label_tree::LabelTree;
 
 /// Each search starts this small, so that a short one stays in the processor's cache.
 const FIRST_BITS: u32 = 11;
@@ -37,22 +37,22 @@ impl States {
         self.bits = bits;
     }
 
-    /// The label of (node, level). If there is none, the next one added to `trails` must be it.
+    /// The label of (node, level). If there is none, the next one added to `labels` must be it.
     #[inline]
     pub(crate) fn find_or_claim(
         &mut self,
-        trails: &Trails,
+        labels: &LabelTree,
         node: NodeId,
         level: u64,
     ) -> Option<u32> {
-        if trails.len() as usize >= 1 << (self.bits - 2) {
-            self.grow(trails);
+        if labels.len() as usize >= 1 << (self.bits - 2) {
+            self.grow(labels);
         }
-        self.probe(trails, node, level, trails.len())
+        self.probe(labels, node, level, labels.len())
     }
 
     #[inline]
-    fn probe(&mut self, trails: &Trails, node: NodeId, level: u64, label: u32) -> Option<u32> {
+    fn probe(&mut self, labels: &LabelTree, node: NodeId, level: u64, label: u32) -> Option<u32> {
         let key = level << 20 | u64::from(node.0);
         let mut at = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - self.bits)) as usize;
         loop {
@@ -61,7 +61,7 @@ impl States {
                 *slot = Slot { generation: self.generation, label };
                 return None;
             }
-            if trails[slot.label].level == level && trails[slot.label].node == node {
+            if labels[slot.label].level == level && labels[slot.label].node == node {
                 return Some(slot.label);
             }
             at = (at + 1) & ((1 << self.bits) - 1);
@@ -69,10 +69,10 @@ impl States {
     }
 
     #[cold]
-    fn grow(&mut self, trails: &Trails) {
+    fn grow(&mut self, labels: &LabelTree) {
         self.reset(self.bits + 2);
-        for label in 0..trails.len() {
-            self.probe(trails, trails[label].node, trails[label].level, label);
+        for label in 0..labels.len() {
+            self.probe(labels, labels[label].node, labels[label].level, label);
         }
     }
 }

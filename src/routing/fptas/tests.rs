@@ -30,7 +30,7 @@ fn the_clearance_of_an_answer_is_remembered() {
     let mut listing = fptas(&grid, Bound::Auto, BUDGET);
     grid.warm_up(&mut listing, Fptas::route);
     grid.draw(1, |request, view| {
-        let routes = listing.atlas.routes(request, view).unwrap();
+        let routes = listing.cache.routes(request, view).unwrap();
         let rows = view.network.nodes().flat_map(|node| routes.to(node));
         let known = rows.filter(|row| routes.clearance(row.id, || 0) > 0).count();
         assert!(known > 20, "{known}");
@@ -47,7 +47,7 @@ fn the_frontier_table_takes_over_where_searches_are_long_and_spares_states() {
             let (scaled, mut budget) =
                 (Scaled::new(search.tau, request, view), Budget::new(budget, view));
             search.algorithm_1(request, view, &scaled, &mut budget);
-            states += search.trails.len();
+            states += search.labels.len();
         });
         states
     };

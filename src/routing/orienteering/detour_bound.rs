@@ -3,12 +3,12 @@
 //!
 //! Unlike the frontier bound, it counts no pool twice.
 
-use super::subgraph::Reach;
+use super::subgraph::Subgraph;
 use crate::model::{NodeId, View};
 use crate::routing::Budget;
 
 #[derive(Default)]
-pub(super) struct Detours {
+pub(super) struct DetourBound {
     /// By place: the least cost of reaching the target by way of each pool, and the pool's position.
     /// They are in order once all are known.
     rows: Vec<Vec<(u64, u8)>>,
@@ -17,11 +17,11 @@ pub(super) struct Detours {
     starts: Vec<(u64, NodeId)>,
 }
 
-impl Detours {
-    pub(super) fn start(&mut self, reach: &Reach) {
-        self.rows.resize(reach.places.len(), Vec::new());
+impl DetourBound {
+    pub(super) fn start(&mut self, subgraph: &Subgraph) {
+        self.rows.resize(subgraph.places.len(), Vec::new());
         self.rows.iter_mut().for_each(Vec::clear);
-        self.unknown = reach.pools.len();
+        self.unknown = subgraph.pools.len();
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -31,7 +31,7 @@ impl Detours {
     /// Works out the detours by one more pool.
     pub(super) fn grow(
         &mut self,
-        reach: &mut Reach,
+        subgraph: &mut Subgraph,
         view: &View<'_>,
         limit: u64,
         budget: &mut Budget<'_>,
@@ -39,14 +39,14 @@ impl Detours {
         self.unknown -= 1;
         let position = self.unknown as u8;
         let entrances =
-            reach.entrances.iter().filter(|entrance| entrance.pools >> position & 1 == 1);
+            subgraph.entrances.iter().filter(|entrance| entrance.pools >> position & 1 == 1);
         self.starts.clear();
         self.starts.extend(
             entrances
                 .map(|entrance| &entrance.edge)
                 .map(|edge| (edge.cost + view.to_target[edge.head.index()], edge.tail)),
         );
-        reach.spread_back(&self.starts, view, limit, budget, |place, cost| {
+        subgraph.spread_back(&self.starts, view, limit, budget, |place, cost| {
             self.rows[place].push((cost, position));
         });
         if self.is_complete() {
@@ -62,12 +62,12 @@ impl Detours {
         place: usize,
         touched: u128,
         mut missing: u64,
-        reach: &Reach,
+        subgraph: &Subgraph,
     ) -> u64 {
         for &(cost, position) in &self.rows[place] {
             let is_new = touched >> position & 1 == 0;
             missing =
-                missing.saturating_sub(u64::from(is_new) * reach.pools[usize::from(position)].0);
+                missing.saturating_sub(u64::from(is_new) * subgraph.pools[usize::from(position)].0);
             if missing == 0 {
                 return cost;
             }

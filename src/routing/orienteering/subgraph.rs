@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{Edge, Marks, Network, NodeId, PoolId, Request, View};
+use crate::model::{Edge, Network, NodeId, PoolId, Request, TimestampedSet, View};
 use crate::routing::Budget;
 
 /// Each pool has one bit of a set. The bits that are left over serve for edges.
@@ -19,38 +19,38 @@ pub(super) struct Entrance {
 }
 
 /// Nodes are numbered from 0 as places, and pools by the position of their bits, the richest first.
-pub(super) struct Reach {
+pub(super) struct Subgraph {
     /// By place: the node, and the least cost from the source.
     pub(super) places: Vec<(NodeId, u64)>,
-    reached: Marks,
+    reached: TimestampedSet,
     place_of: Vec<u32>,
     /// By position: what the pool can give, and which it is. The source's pools are left out.
     pub(super) pools: Vec<(u64, PoolId)>,
-    listed: Marks,
+    listed: TimestampedSet,
     position_of: Vec<u8>,
     pub(super) entrances: Vec<Entrance>,
-    settled: Marks,
+    settled: TimestampedSet,
     open: BinaryHeap<Reverse<(u64, NodeId)>>,
 }
 
-impl Reach {
+impl Subgraph {
     pub(super) fn new(network: &Network) -> Self {
         let (nodes, pools) = (network.nodes().len(), network.pools().len());
         Self {
             places: Vec::new(),
-            reached: Marks::new(nodes),
+            reached: TimestampedSet::new(nodes),
             place_of: vec![0; nodes],
             pools: Vec::new(),
-            listed: Marks::new(pools),
+            listed: TimestampedSet::new(pools),
             position_of: vec![0; pools],
             entrances: Vec::new(),
-            settled: Marks::new(nodes),
+            settled: TimestampedSet::new(nodes),
             open: BinaryHeap::new(),
         }
     }
 
     /// Lists what is in reach at a cost of at most `limit`, and returns whether it is little enough.
-    pub(super) fn survey(
+    pub(super) fn build(
         &mut self,
         request: &Request,
         view: &View<'_>,

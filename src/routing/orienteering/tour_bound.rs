@@ -5,7 +5,7 @@
 //! walk that obeys this, as in the algorithm of Held and Karp. One more pool doubles the table and
 //! changes nothing that is in it, so the table grows with the search that it serves.
 
-use super::subgraph::{Entrance, Reach};
+use super::subgraph::{Entrance, Subgraph};
 use crate::model::View;
 use crate::routing::Budget;
 
@@ -25,7 +25,7 @@ struct Leg {
 }
 
 #[derive(Default)]
-pub(super) struct Tours {
+pub(super) struct TourBound {
     surplus: u128,
     /// The bits that rounding drops.
     shift: u32,
@@ -40,22 +40,22 @@ pub(super) struct Tours {
     distances: Vec<Rounded>,
 }
 
-impl Tours {
-    pub(super) fn start(&mut self, reach: &Reach, missing: u64, view: &View<'_>, limit: u64) {
-        self.surplus = amount(reach, u128::MAX).saturating_sub(missing.into());
+impl TourBound {
+    pub(super) fn start(&mut self, subgraph: &Subgraph, missing: u64, view: &View<'_>, limit: u64) {
+        self.surplus = amount(subgraph, u128::MAX).saturating_sub(missing.into());
         self.shift = (u64::BITS - limit.leading_zeros()).saturating_sub(LIMIT_BITS);
-        (self.places, self.pools) = (reach.places.len(), 0);
+        (self.places, self.pools) = (subgraph.places.len(), 0);
         let fits = |pools: &usize| {
-            let legs = reach.entrances.iter().filter(|edge| edge.pools & first(*pools) != 0);
+            let legs = subgraph.entrances.iter().filter(|edge| edge.pools & first(*pools) != 0);
             self.places << pools <= MOST_ENTRIES && self.places * legs.count() <= MOST_DISTANCES
         };
-        let most_pools = (1..=reach.pools.len()).take_while(fits).count();
-        let is_useful = amount(reach, first(most_pools)) > self.surplus;
+        let most_pools = (1..=subgraph.pools.len()).take_while(fits).count();
+        let is_useful = amount(subgraph, first(most_pools)) > self.surplus;
         self.most_pools = if is_useful { most_pools } else { 0 };
         self.legs.clear();
         self.distances.clear();
         self.table.clear();
-        let to_target = reach.places.iter().map(|(node, _)| view.to_target[node.index()]);
+        let to_target = subgraph.places.iter().map(|(node, _)| view.to_target[node.index()]);
         self.table.extend(to_target.map(|cost| (cost >> self.shift) as Rounded));
     }
 
@@ -66,15 +66,15 @@ impl Tours {
     /// Adds the next pool. If the budget runs out meanwhile, the table must be started anew.
     pub(super) fn grow(
         &mut self,
-        reach: &mut Reach,
+        subgraph: &mut Subgraph,
         view: &View<'_>,
         limit: u64,
         budget: &mut Budget<'_>,
     ) {
-        self.add_legs(reach, view, limit, budget);
+        self.add_legs(subgraph, view, limit, budget);
         let steps_a_set = 1 + self.legs.len() * self.places / ENTRIES_A_STEP;
         for untouched in 1 << self.pools..2 << self.pools {
-            self.add_row(untouched, reach);
+            self.add_row(untouched, subgraph);
             if !budget.spend(steps_a_set) {
                 return;
             }
@@ -85,26 +85,32 @@ impl Tours {
     /// Adds the edges whose richest pool is the next one.
     fn add_legs(
         &mut self,
-        reach: &mut Reach,
+        subgraph: &mut Subgraph,
         view: &View<'_>,
         limit: u64,
         budget: &mut Budget<'_>,
     ) {
-        for at in 0..reach.entrances.len() {
-            let Entrance { edge, pools } = reach.entrances[at];
+        for at in 0..subgraph.entrances.len() {
+            let Entrance { edge, pools } = subgraph.entrances[at];
             if pools.trailing_zeros() as usize == self.pools {
-                self.legs.push(Leg { pools, head: reach.place(edge.head) });
+                self.legs.push(Leg { pools, head: subgraph.place(edge.head) });
                 let row = self.distances.len();
                 self.distances.resize(row + self.places, Rounded::MAX);
-                reach.spread_back(&[(edge.cost, edge.tail)], view, limit, budget, |place, cost| {
-                    self.distances[row + place] = (cost >> self.shift) as Rounded;
-                });
+                subgraph.spread_back(
+                    &[(edge.cost, edge.tail)],
+                    view,
+                    limit,
+                    budget,
+                    |place, cost| {
+                        self.distances[row + place] = (cost >> self.shift) as Rounded;
+                    },
+                );
             }
         }
     }
 
-    fn add_row(&mut self, untouched: usize, reach: &Reach) {
-        if amount(reach, untouched as u128) <= self.surplus {
+    fn add_row(&mut self, untouched: usize, subgraph: &Subgraph) {
+        if amount(subgraph, untouched as u128) <= self.surplus {
             return self.table.extend_from_within(..self.places);
         }
         self.table.resize((untouched + 1) * self.places, Rounded::MAX);
@@ -133,7 +139,7 @@ fn first(pools: usize) -> u128 {
     (1 << pools) - 1
 }
 
-fn amount(reach: &Reach, set: u128) -> u128 {
-    let pools = reach.pools.iter().take((u128::BITS - set.leading_zeros()) as usize);
+fn amount(subgraph: &Subgraph, set: u128) -> u128 {
+    let pools = subgraph.pools.iter().take((u128::BITS - set.leading_zeros()) as usize);
     pools.enumerate().map(|(position, pool)| (set >> position & 1) * u128::from(pool.0)).sum()
 }

@@ -1,11 +1,11 @@
 //! Listing one source's routes, in order of their detour: what they cost beyond the shortest route
 //! to the same node. A detour never falls as a route goes on.
 
-use super::{Link, POOL_BITS, POOLS_PER_WORD, Page, ROUTE_BITS, RouteId, Tree, UNKNOWN};
+use super::{NodeRoutes, POOL_BITS, POOLS_PER_WORD, ROUTE_BITS, RouteId, Tree, TreeEdge, UNKNOWN};
 use crate::model::{Direction, Edge, EdgeId, Network, NodeId, PoolId};
 use crate::routing::Distances;
-use crate::routing::bucket_queue::Queue;
-use crate::routing::label_tree::Trails;
+use crate::routing::bucket_queue::BucketQueue;
+use crate::routing::label_tree::LabelTree;
 
 const MOST_WORDS: usize = 5;
 const MOST_COST: u64 = u64::MAX >> ROUTE_BITS;
@@ -34,7 +34,7 @@ impl Pools {
 
 /// What is listed of the routes to one node.
 #[derive(Clone, Copy)]
-struct Tally {
+struct NodeCount {
     routes: usize,
     /// The words in each of its rows.
     width: usize,
@@ -42,14 +42,14 @@ struct Tally {
     closed_at: Option<u64>,
 }
 
-pub(super) struct Survey {
+pub(super) struct Enumeration {
     distances: Distances,
     /// A label's number is its route's, and its level counts its pools.
-    trails: Trails,
+    labels: LabelTree,
     pools: Vec<Pools>,
-    tallies: Vec<Tally>,
+    tallies: Vec<NodeCount>,
     /// Routes by detour, each as a label and one more edge.
-    queue: Queue,
+    queue: BucketQueue,
     /// Those with the detour at hand, which need no order.
     due: Vec<(u64, u64)>,
     /// The greatest detour that is listed.
@@ -58,14 +58,14 @@ pub(super) struct Survey {
     bytes: usize,
 }
 
-impl Survey {
+impl Enumeration {
     pub(super) fn new(network: &Network) -> Self {
         Self {
             distances: Distances::new(network, Direction::Forward),
-            trails: Trails::default(),
+            labels: LabelTree::default(),
             pools: Vec::new(),
             tallies: Vec::new(),
-            queue: Queue::new(),
+            queue: BucketQueue::new(),
             due: Vec::new(),
             limit: 0,
             bytes: 0,
@@ -90,7 +90,7 @@ impl Survey {
             if tally.closed_at.is_some() {
                 continue;
             }
-            is_full = self.bytes >= most_bytes || self.trails.len() == 1 << ROUTE_BITS;
+            is_full = self.bytes >= most_bytes || self.labels.len() == 1 << ROUTE_BITS;
             if is_full {
                 self.limit = detour;
                 break;
@@ -112,33 +112,33 @@ impl Survey {
         self.queue.reset(0, self.limit);
         self.due.clear();
         self.tallies.clear();
-        self.tallies.resize(distances.len(), Tally { routes: 0, width: 1, closed_at: None });
-        self.bytes = distances.len() * size_of::<Page>();
-        self.trails.clear();
+        self.tallies.resize(distances.len(), NodeCount { routes: 0, width: 1, closed_at: None });
+        self.bytes = distances.len() * size_of::<NodeRoutes>();
+        self.labels.clear();
         self.pools.clear();
         let pools = Pools::default().with(network.pools_at(source).iter().copied());
         let pools = pools.unwrap_or_default();
-        self.trails.start(source, pools.count as u64);
+        self.labels.start(source, pools.count as u64);
         self.keep(0, pools, 0, network);
     }
 
     /// Lists route `id` followed by `edge`. Returns false if a row cannot hold that.
     #[inline(always)]
     fn add(&mut self, id: u32, edge: &Edge, detour: u64, network: &Network) -> bool {
-        let trails = &mut self.trails;
-        let fresh = edge.pools().iter().filter(|&&pool| !trails.has_touched(id, pool, network));
-        let cost = trails[id].cost + edge.cost;
+        let labels = &mut self.labels;
+        let fresh = edge.pools().iter().filter(|&&pool| !labels.has_touched(id, pool, network));
+        let cost = labels[id].cost + edge.cost;
         let Some(pools) =
             self.pools[id as usize].with(fresh.copied()).filter(|_| cost <= MOST_COST)
         else {
             return false;
         };
         let level = pools.count as u64;
-        let earlier = std::iter::successors(Some(id), |&id| (id > 0).then(|| trails[id].parent));
+        let earlier = std::iter::successors(Some(id), |&id| (id > 0).then(|| labels[id].parent));
         let mut since_last_pool =
-            earlier.map(|id| &trails[id]).take_while(|label| label.level == level);
+            earlier.map(|id| &labels[id]).take_while(|label| label.level == level);
         if !since_last_pool.any(|label| label.node == edge.head) {
-            let id = trails.push(trails.extend(id, edge, cost, level));
+            let id = labels.push(labels.extend(id, edge, cost, level));
             self.keep(id, pools, detour, network);
         }
         true
@@ -146,20 +146,20 @@ impl Survey {
 
     #[inline(always)]
     fn keep(&mut self, id: u32, pools: Pools, detour: u64, network: &Network) {
-        let node = self.trails[id].node;
+        let node = self.labels[id].node;
         let tally = &mut self.tallies[node.index()];
         let words_before = tally.routes * tally.width;
         tally.routes += 1;
         tally.width = tally.width.max(1 + pools.count.div_ceil(POOLS_PER_WORD));
-        self.bytes += 8 * (tally.routes * tally.width - words_before) + size_of::<Link>();
+        self.bytes += 8 * (tally.routes * tally.width - words_before) + size_of::<TreeEdge>();
         self.pools.push(pools);
-        self.trails.close(id, network);
+        self.labels.close(id, network);
         self.offer_onward(id, node, detour, network);
     }
 
     #[inline(always)]
     fn offer_onward(&mut self, id: u32, node: NodeId, so_far: u64, network: &Network) {
-        let distances = self.distances.row(self.trails[0].node);
+        let distances = self.distances.row(self.labels[0].node);
         let cost = distances[node.index()].saturating_add(so_far);
         for edge in network.edges_from(node) {
             let detour =
@@ -167,7 +167,7 @@ impl Survey {
             if detour < self.limit
                 && cost <= MOST_COST
                 && self.tallies[edge.head.index()].closed_at.is_none()
-                && (id == UNLISTED || !self.trails.has_used(id, edge.id, network))
+                && (id == UNLISTED || !self.labels.has_used(id, edge.id, network))
             {
                 let entry = u64::from(id) << 32 | u64::from(edge.id.0);
                 match detour == so_far {
@@ -180,27 +180,33 @@ impl Survey {
 
     fn write(&self, tree: &mut Tree, source: NodeId) {
         let mut start = 0;
-        tree.pages.clear();
+        tree.by_node.clear();
         for (tally, distance) in self.tallies.iter().zip(self.distances.row(source)) {
             let horizon = distance.saturating_add(tally.closed_at.unwrap_or(self.limit));
             let (horizon, width) = (horizon.min(MOST_COST), tally.width as u32);
-            tree.pages.push(Page { horizon, second_cost: horizon, start, end: start, width });
+            tree.by_node.push(NodeRoutes {
+                horizon,
+                second_cost: horizon,
+                start,
+                end: start,
+                width,
+            });
             start += tally.routes as u32 * width;
         }
         tree.rows = vec![0; start as usize];
         tree.links = Vec::with_capacity(self.pools.len());
         for (id, pools) in (0..).zip(&self.pools) {
-            let label = &self.trails[id];
-            let page = &mut tree.pages[label.node.index()];
-            if page.end > page.start {
-                page.second_cost = page.second_cost.min(label.cost);
+            let label = &self.labels[id];
+            let routes = &mut tree.by_node[label.node.index()];
+            if routes.end > routes.start {
+                routes.second_cost = routes.second_cost.min(label.cost);
             }
-            let row = &mut tree.rows[page.end as usize..][..page.width as usize];
+            let row = &mut tree.rows[routes.end as usize..][..routes.width as usize];
             row[0] = label.cost << ROUTE_BITS | u64::from(id);
             row[1..].iter_mut().zip(pools.words).for_each(|(word, pools)| *word = pools);
-            page.end += page.width;
+            routes.end += routes.width;
             let (rest, edge) = (label.parent as RouteId, label.edge.0 as u16);
-            tree.links.push(Link { rest, edge, clearance: UNKNOWN.into() });
+            tree.links.push(TreeEdge { rest, edge, clearance: UNKNOWN.into() });
             tree.most_pools = tree.most_pools.max(pools.count as u64);
         }
     }

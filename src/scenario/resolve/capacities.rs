@@ -38,7 +38,7 @@ pub(super) fn scale(
     match &spec.resource {
         None => {}
         Some(Either::Short(Number(factor))) => {
-            factors.extend((0..=blueprint.further.len()).map(|resource| (resource, *factor)));
+            factors.extend((0..=blueprint.other.len()).map(|resource| (resource, *factor)));
         }
         Some(Either::Long(by_name)) => {
             for (name, Number(factor)) in by_name {
@@ -154,13 +154,14 @@ pub(super) fn set_and_aggregate(
     let mut domains = Vec::new();
     if !capacities.is_empty() {
         let mesh = is_aggregated.then(|| mesh_of(blueprint.clone())).transpose()?;
-        let former = blueprint.former.has_names().then(|| {
-            let mesh = mesh.as_ref().map(Blueprint::as_formerly_named);
-            names(&blueprint.as_formerly_named(), mesh.as_ref())
+        let legacy_names = blueprint.legacy_names.has_names().then(|| {
+            let mesh = mesh.as_ref().map(Blueprint::with_legacy_names);
+            names(&blueprint.with_legacy_names(), mesh.as_ref())
         });
         let names = names(&blueprint, mesh.as_ref());
         for (name, amounts) in capacities {
-            let formerly = former.as_ref().and_then(|former| former.get(name).copied());
+            let formerly =
+                legacy_names.as_ref().and_then(|legacy_names| legacy_names.get(name).copied());
             match formerly.map_or_else(|| find(&names, name), Ok).at(name).at("capacities")? {
                 holder @ Holder::Domain(_) => domains.push((name, holder, amounts)),
                 holder => set(&mut blueprint, holder, amounts).at(name).at("capacities")?,

@@ -64,7 +64,7 @@ impl Context<'_> {
                 let resources = &self.network.blueprint().resources;
                 each_amount(Some(&spec.needs), resources, |resource, need| match resource {
                     0 => function.need = need,
-                    _ => function.further[resource - 1] = need.0 as u64,
+                    _ => function.other[resource - 1] = need.0 as u64,
                 })
                 .at("needs")?;
                 function.delay = spec.delay.map(|delay| delay.0).unwrap_or_default();
@@ -79,7 +79,7 @@ impl Context<'_> {
                 }
             }
         }
-        function.is_constrained = hosts.is_some() || function.further.iter().any(|&need| need > 0);
+        function.is_constrained = hosts.is_some() || function.other.iter().any(|&need| need > 0);
         if self.needs(&function).next().is_none() {
             return Err(Fault::new("a function must need some resource; write a number above 0"));
         }
@@ -112,7 +112,7 @@ impl Context<'_> {
         SizeLimit {
             size: largest_size(function.need, room),
             reason: format!("needs {needs}, but the largest pool holds {room}"),
-            remedy: match self.network.further_count() {
+            remedy: match self.network.other_count() {
                 0 => "enlarge a pool, or use `allocation: in-order`",
                 _ => "enlarge a pool, or lower the need",
             },

@@ -10,7 +10,7 @@ use crate::scenario::spec::Host;
 pub(super) struct Places {
     pools: IndexMap<String, Vec<PoolId>>,
     /// Today's name for each that an earlier release gave a place.
-    former: IndexMap<String, String>,
+    legacy_names: IndexMap<String, String>,
     pool_count: usize,
 }
 
@@ -41,7 +41,7 @@ impl Places {
             domains.map(|(domain, pools)| (format!("domain:{}", domain.name), pools.clone()));
         Self {
             pools: domains.chain(nodes).collect(),
-            former: blueprint.former.places().collect(),
+            legacy_names: blueprint.legacy_names.places().collect(),
             pool_count: network.pools().len(),
         }
     }
@@ -55,7 +55,7 @@ impl Places {
         for (i, Host(host)) in hosts.iter().enumerate() {
             let pools = self
                 .pools
-                .get(self.former.get(host).unwrap_or(host))
+                .get(self.legacy_names.get(host).unwrap_or(host))
                 .ok_or_else(|| self.explain(host))
                 .at(i)?;
             if pools.is_empty() {

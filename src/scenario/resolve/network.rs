@@ -157,10 +157,10 @@ fn add_links(
     let nodes = std::mem::take(&mut blueprint.nodes);
     let numbers: FxHashMap<&str, u32> =
         nodes.iter().map(|node| node.name.as_str()).zip(0..).collect();
-    let former = blueprint.former.clone();
+    let legacy_names = blueprint.legacy_names.clone();
     let number = |name: &str| {
         numbers
-            .get(former.node(name))
+            .get(legacy_names.node(name))
             .copied()
             .ok_or_else(|| unknown("node", name, nodes.iter().map(|node| node.name.as_str())))
     };

@@ -27,7 +27,7 @@ use crate::interrupt::Interrupt;
 use crate::model::{DEFAULT_CLASS, Names, Quantity, Request, Time};
 use crate::routing::Distances;
 use crate::workload::random::Seed;
-use crate::workload::trace_defaults::{Filler, Part, Rules};
+use crate::workload::trace_defaults::{Part, Rules, TraceDefaults};
 use crate::workload::{Extras, Requests};
 
 /// Undeclared classes beyond this many are only counted.
@@ -72,7 +72,7 @@ impl Trace {
             path: self.path.clone(),
             source,
             present,
-            filler: Filler::new(self.rules.clone(), given, &scenario.network, seed),
+            defaults: TraceDefaults::new(self.rules.clone(), given, &scenario.network, seed),
             names: scenario.names.clone(),
             shift: Time::ZERO,
             rows_read: 0,
@@ -91,7 +91,7 @@ pub(super) struct Reader {
     path: PathBuf,
     source: Source,
     present: Present,
-    filler: Filler,
+    defaults: TraceDefaults,
     /// Those of a sorted trace. A streamed one adds to its parser's.
     names: Names,
     /// What is added to every arrival, so that none is before time 0.
@@ -194,12 +194,12 @@ impl Requests for Reader {
         if request.arrival.0 > Time::MAX {
             return Err(self.error("the trace spans more time than a run can; use a larger unit"));
         }
-        let filled = self.filler.fill(request, &self.scenario.network, distances);
+        let filled = self.defaults.fill(request, &self.scenario.network, distances);
         filled.map(|()| true).map_err(|part| self.lacks_rule(request, part))
     }
 
     fn is_random(&self) -> bool {
-        self.filler.is_random()
+        self.defaults.is_random()
     }
 
     fn names(&self) -> &Names {
@@ -207,7 +207,7 @@ impl Requests for Reader {
     }
 
     fn extras(&self) -> Extras {
-        let (has, drawn) = (|column| self.present.has(column), self.filler.extras());
+        let (has, drawn) = (|column| self.present.has(column), self.defaults.extras());
         Extras {
             class: has(Column::Class) || drawn.class,
             bandwidth: has(Column::Bandwidth) || drawn.bandwidth,
@@ -236,7 +236,7 @@ impl Requests for Reader {
                 self.shift
             )
         }));
-        remarks.extend(self.filler.unused().map(|part| {
+        remarks.extend(self.defaults.unused().map(|part| {
             format!(
                 "the trace's own columns win, so the workload's {} changes nothing",
                 part.keys()

@@ -77,7 +77,7 @@ impl Packed {
         } else {
             request.chain.clear();
             request.chain.extend((0..length).map(|_| catalogue.0[next() as usize].function));
-            request.take_up_chain(size);
+            request.sum_up_chain(size);
         }
         Some((key >> PLACE_BITS) as i128 - Time::MAX as i128)
     }

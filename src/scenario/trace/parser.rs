@@ -175,7 +175,7 @@ impl Parser {
         let names = chain.split('>').map(str::trim);
         let found = self.catalogue.chain(names, least_size, &mut request.chain);
         found.map_err(|message| (Column::Chain, message))?;
-        request.take_up_chain(size);
+        request.sum_up_chain(size);
         let total = request.min_resource;
         if !self.rows.cell(Column::MinResource).is_empty()
             && self.number::<Resource>(Column::MinResource)? != total

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::graph::Flaw;
 use crate::input::fault::Fault;
-use crate::model::legacy_names::Former;
+use crate::model::legacy_names::LegacyNames;
 use crate::workload::random::Seed;
 
 /// What every step of an import needs.
@@ -13,14 +13,14 @@ pub(super) struct Context<'a> {
     pub(super) text: &'a str,
     pub(super) seed: Seed,
     pub(super) notes: Vec<String>,
-    pub(super) former: Former,
+    pub(super) legacy_names: LegacyNames,
 }
 
 impl Context<'_> {
     /// Notes a value that earlier releases read otherwise, which keeps their stored runs from reuse.
     pub(super) fn corrected(&mut self, note: String) {
         self.notes.push(note);
-        self.former.values_differ = true;
+        self.legacy_names.values_differ = true;
     }
 
     pub(super) fn fault(&self, Flaw { offset, message }: Flaw) -> Fault {

@@ -83,12 +83,12 @@ pub(crate) fn replace(
         text: &text,
         seed: Seed::new(1),
         notes: Vec::new(),
-        former: Default::default(),
+        legacy_names: Default::default(),
     };
     let nodes = &blueprint.nodes;
     let mut numbers: FxHashMap<_, _> =
         nodes.iter().map(|node| node.name.as_str()).zip(0..).collect();
-    for (old, new) in &blueprint.former.nodes {
+    for (old, new) in &blueprint.legacy_names.nodes {
         numbers.extend(numbers.get(new.as_str()).map(|&number| (old.as_str(), number)));
     }
     let mut collected = Collected { nodes, numbers, pairs: Vec::new() };

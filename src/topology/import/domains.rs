@@ -61,13 +61,13 @@ fn by_attribute(graph: &Graph, name: &str, context: &mut Context<'_>) -> Checked
             && old != new
         {
             // Two spellings of one name were two domains, and are now one.
-            context.former.values_differ = true;
+            context.legacy_names.values_differ = true;
             if !names.contains(&clean(old)) {
-                context.former.domains.insert(clean(old), clean(new));
+                context.legacy_names.domains.insert(clean(old), clean(new));
             }
         }
     }
-    if let Some((old, new)) = context.former.domains.iter().min() {
+    if let Some((old, new)) = context.legacy_names.domains.iter().min() {
         note += &format!(
             "; a scenario may still write names as earlier releases did, such as `{old}` for `{new}`"
         );

@@ -35,8 +35,13 @@ pub(crate) fn import(parameters: &Parameters) -> Checked<Imported> {
     let path = &parameters.file;
     let mut notes = Vec::new();
     let text = text::read(path, &mut notes).map_err(Fault::new).at("file")?;
-    let mut context =
-        Context { path, text: &text, seed: parameters.seed, notes, former: Default::default() };
+    let mut context = Context {
+        path,
+        text: &text,
+        seed: parameters.seed,
+        notes,
+        legacy_names: Default::default(),
+    };
     let mut remarks = Vec::new();
     let mut graph = formats::read(&text, &parameters.columns, &mut remarks)
         .map_err(|flaw| context.fault(flaw))
@@ -64,7 +69,7 @@ fn convert(
     parameters: &Parameters,
     context: &mut Context<'_>,
 ) -> Checked<Blueprint> {
-    let names = names::of_nodes(graph, &mut context.notes, &mut context.former);
+    let names = names::of_nodes(graph, &mut context.notes, &mut context.legacy_names);
     let mut places = places::Places::of(graph, parameters.coordinates, context)?;
     if let Some(fault) = places.fault.take() {
         if cost::rests_on_positions(graph, &parameters.cost, &places) {
@@ -134,7 +139,7 @@ fn convert(
             .into_iter()
             .map(|name| Domain { name, resource: Resource::ZERO })
             .collect(),
-        former: std::mem::take(&mut context.former),
+        legacy_names: std::mem::take(&mut context.legacy_names),
         ..Blueprint::with_resources(&parameters.resources)
     };
     for (resource, amounts) in on_nodes {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::counted;
 use super::graph::{Graph, Node};
-use crate::model::legacy_names::Former;
+use crate::model::legacy_names::LegacyNames;
 
 const EXAMPLES: usize = 3;
 
@@ -50,7 +50,11 @@ fn formerly_written(node: &Node) -> (&str, &str) {
 
 /// A node's label, else its id. The name that earlier releases gave a node still stands for it, so
 /// no other node gets that.
-pub(super) fn of_nodes(graph: &Graph, notes: &mut Vec<String>, known: &mut Former) -> Vec<String> {
+pub(super) fn of_nodes(
+    graph: &Graph,
+    notes: &mut Vec<String>,
+    known: &mut LegacyNames,
+) -> Vec<String> {
     let labels: Vec<_> = graph
         .nodes
         .iter()
