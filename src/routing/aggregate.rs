@@ -1,10 +1,6 @@
 //! Full-mesh topology aggregation.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use rustc_hash::FxHashMap;
-
+use super::dijkstra::Dijkstra;
 use crate::limits;
 use crate::model::blueprint::{Blueprint, Holder, Link, Node, Pair};
 use crate::model::{Cost, Network, NodeId, Quantity, Resource};
@@ -55,8 +51,9 @@ pub(crate) fn full_mesh(flat: &Network) -> Result<Blueprint, String> {
     {
         return Err(too_many());
     }
+    let mut search = Dijkstra::new(flat);
     for members in &members {
-        link_border_nodes(flat, members, &mut mesh.links)?;
+        link_border_nodes(flat, members, &mut search, &mut mesh.links)?;
     }
 
     let ends = |a: u32, b: u32| renumbered[a as usize].zip(renumbered[b as usize]);
@@ -81,13 +78,14 @@ pub(crate) fn full_mesh(flat: &Network) -> Result<Blueprint, String> {
 fn link_border_nodes(
     flat: &Network,
     members: &[(NodeId, u32)],
+    search: &mut Dijkstra<Cost>,
     links: &mut Vec<Link>,
 ) -> Result<(), String> {
     let costs: Vec<Vec<Option<Cost>>> = members
         .iter()
         .map(|&(from, _)| {
-            let found = costs_inside(flat, from);
-            members.iter().map(|(to, _)| found.get(to).copied()).collect()
+            search_inside(flat, from, search);
+            members.iter().map(|&(to, _)| Some(search.best(to)?.0)).collect()
         })
         .collect();
     if costs.iter().flatten().flatten().any(|cost| cost.0 > Cost::MAX) {
@@ -107,21 +105,14 @@ fn link_border_nodes(
     Ok(())
 }
 
-/// The least costs from `start` over routes that stay in its domain.
-fn costs_inside(flat: &Network, start: NodeId) -> FxHashMap<NodeId, Cost> {
+/// Finds the least costs from `start` over routes that stay in its domain.
+fn search_inside(flat: &Network, start: NodeId, search: &mut Dijkstra<Cost>) {
     let domain = |node: NodeId| flat.blueprint().nodes[node.index()].domain;
-    let mut settled = FxHashMap::default();
-    let mut open = BinaryHeap::from([Reverse((Cost::ZERO, start))]);
-    while let Some(Reverse((cost, node))) = open.pop() {
-        if settled.contains_key(&node) {
-            continue;
-        }
-        settled.insert(node, cost);
-        for edge in flat.edges_from(node) {
-            if domain(edge.head) == domain(start) && !settled.contains_key(&edge.head) {
-                open.push(Reverse((cost + edge.cost(), edge.head)));
-            }
+    search.clear();
+    search.relax(start, Cost::ZERO, ());
+    while let Some((node, cost, ())) = search.settle() {
+        for edge in flat.edges_from(node).iter().filter(|edge| domain(edge.head) == domain(start)) {
+            search.relax(edge.head, cost + edge.cost(), ());
         }
     }
-    settled
 }

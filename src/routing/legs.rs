@@ -1,9 +1,7 @@
 //! A route that grows leg by leg, and Dijkstra's search for the legs that could come next.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Budget;
+use super::dijkstra::Dijkstra;
 use crate::model::{EdgeId, Network, NodeId, PoolId, Request, Site, TimestampedSet, View};
 
 /// A way on from the end of the route. The least in this order is the best.
@@ -22,26 +20,6 @@ pub(crate) enum Goal {
     Target,
 }
 
-/// The best leg so far to each node, or to each pool.
-struct BestLegs {
-    reached: TimestampedSet,
-    legs: Vec<Leg>,
-}
-
-impl BestLegs {
-    fn new(size: usize) -> Self {
-        Self { reached: TimestampedSet::new(size), legs: vec![Leg::default(); size] }
-    }
-
-    /// Keeps the leg if it is the best so far, and returns the one that was.
-    #[inline]
-    fn offer(&mut self, index: usize, leg: Leg) -> Option<Leg> {
-        let old = (!self.reached.insert(index)).then(|| self.legs[index]);
-        self.legs[index] = old.map_or(leg, |old| old.min(leg));
-        old
-    }
-}
-
 pub(crate) struct Legs {
     pub(crate) route: Vec<EdgeId>,
     end: NodeId,
@@ -52,11 +30,12 @@ pub(crate) struct Legs {
     touched: TimestampedSet,
     touch_order: Vec<PoolId>,
     has_domain_pools: bool,
-    nodes: BestLegs,
-    pools: BestLegs,
-    /// The pools that the last search reached.
+    /// Its key is (cost, hops).
+    search: Dijkstra<(u64, u32), EdgeId>,
+    /// The pools that the last search reached, as a list and as a set, and the best leg to each.
     found: Vec<PoolId>,
-    open: BinaryHeap<Reverse<(u64, u32, NodeId)>>,
+    is_found: TimestampedSet,
+    to_pool: Vec<Leg>,
 }
 
 impl Legs {
@@ -72,10 +51,10 @@ impl Legs {
             has_domain_pools: network
                 .pools()
                 .any(|pool| matches!(network.site(pool), Site::Domain(_))),
-            nodes: BestLegs::new(network.nodes().len()),
-            pools: BestLegs::new(pools),
+            search: Dijkstra::new(network),
             found: Vec::new(),
-            open: BinaryHeap::new(),
+            is_found: TimestampedSet::new(pools),
+            to_pool: vec![Leg::default(); pools],
         }
     }
 
@@ -97,7 +76,7 @@ impl Legs {
 
     /// After a search for pools: each new one whose nearest touch keeps the target within the bound.
     pub(crate) fn to_pools(&self) -> impl Iterator<Item = (PoolId, Leg)> {
-        let legs = self.found.iter().map(|&pool| (pool, self.pools.legs[pool.index()]));
+        let legs = self.found.iter().map(|&pool| (pool, self.to_pool[pool.index()]));
         legs.filter(|(_, leg)| leg.is_in_bound)
     }
 
@@ -110,24 +89,18 @@ impl Legs {
         view: &View<'_>,
         budget: &mut Budget<'_>,
     ) -> Option<()> {
-        self.nodes.reached.clear();
-        self.pools.reached.clear();
+        self.search.clear();
+        self.is_found.clear();
         self.found.clear();
-        self.open.clear();
-        self.nodes.offer(self.end.index(), Leg::default());
-        self.open.push(Reverse((0, 0, self.end)));
+        self.search.relax(self.end, (0, 0), EdgeId(0));
         // A node that is out of bound matters only if it lies on the way to a domain's nearest touch.
         let goes_out_of_bound = goal == Goal::Pools && self.has_domain_pools;
         // The dearest leg in bound so far. Nothing beyond it can give another, or come before one.
         let mut horizon = 0;
-        while let Some(Reverse((cost, hops, node))) = self.open.pop()
+        while let Some((node, (cost, hops), _)) = self.search.settle()
             && cost <= horizon
             && !(goal == Goal::Target && node == request.target)
         {
-            let best = self.nodes.legs[node.index()];
-            if (cost, hops) != (best.cost, best.hops) {
-                continue;
-            }
             let edges = view.network.edges_from(node);
             budget.spend(edges.len()).then_some(())?;
             for edge in edges {
@@ -138,34 +111,34 @@ impl Legs {
                     continue;
                 }
                 let leg = Leg { cost, hops: hops + 1, last_edge: edge.id, is_in_bound };
-                for &pool in edge.pools() {
-                    if !self.touched.contains(pool.index())
-                        && self.pools.offer(pool.index(), leg).is_none()
-                    {
+                for &pool in edge.pools().iter().filter(|pool| !self.touched.contains(pool.index()))
+                {
+                    let best = &mut self.to_pool[pool.index()];
+                    if self.is_found.insert(pool.index()) {
                         self.found.push(pool);
+                        *best = leg;
                     }
+                    *best = leg.min(*best);
                 }
                 if is_in_bound {
                     horizon = horizon.max(cost);
                 } else if !goes_out_of_bound {
                     continue;
                 }
-                let old = self.nodes.offer(edge.head.index(), leg);
-                if old.is_none_or(|old| (cost, leg.hops) < (old.cost, old.hops)) {
-                    self.open.push(Reverse((cost, leg.hops, edge.head)));
-                }
+                self.search.relax(edge.head, (cost, leg.hops), edge.id);
             }
         }
         Some(())
     }
 
     /// Adds a leg of the last search to the route.
-    pub(crate) fn follow(&mut self, mut leg: Leg, view: &View<'_>) {
+    pub(crate) fn follow(&mut self, leg: Leg, view: &View<'_>) {
         let start = self.route.len();
         self.left -= leg.cost;
-        while leg.hops > 0 {
+        if leg.hops > 0 {
             self.route.push(leg.last_edge);
-            leg = self.nodes.legs[view.network.edge(leg.last_edge).tail.index()];
+            let tail = view.network.edge(leg.last_edge).tail;
+            self.route.extend(self.search.backwards(self.end, tail, view.network));
         }
         self.route[start..].reverse();
         for position in start..self.route.len() {
@@ -184,8 +157,9 @@ impl Legs {
         budget: &mut Budget<'_>,
     ) -> Option<()> {
         self.search(Goal::Target, request, view, budget)?;
-        let target = request.target.index();
-        self.nodes.reached.contains(target).then(|| self.follow(self.nodes.legs[target], view))
+        let ((cost, hops), last_edge) = self.search.best(request.target)?;
+        self.follow(Leg { cost, hops, last_edge, is_in_bound: true }, view);
+        Some(())
     }
 
     fn touch(&mut self, pools: &[PoolId]) {

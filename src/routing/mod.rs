@@ -8,6 +8,7 @@ mod candidates;
 mod chain;
 mod cheapest_insertion;
 mod depth_first;
+mod dijkstra;
 mod distances;
 mod first_fit;
 #[cfg(test)]

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Budget;
-use crate::model::{EdgeId, Network, NodeId, Request, TimestampedSet, View};
+use super::dijkstra::Dijkstra;
+use crate::model::{EdgeId, Network, Request, View};
 
 /// The best route among those that share its first `fixed` edges and then avoid `barred`.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,68 +18,47 @@ struct Candidate {
     barred: Vec<EdgeId>,
 }
 
-/// A* for the best loop-free way to complete a route.
-struct Completion {
-    reached: TimestampedSet,
-    closed: TimestampedSet,
-    /// By node: (cost, hops, last edge).
-    best: Vec<(u64, u32, EdgeId)>,
-    open: BinaryHeap<Reverse<(u64, u32, NodeId)>>,
-}
+/// Its key is (cost + distance to the target, hops).
+type Search = Dijkstra<(u64, u32), EdgeId>;
 
-impl Completion {
-    /// Fills in `candidate`, whose `barred` is set. Returns whether there is such a route.
+impl Candidate {
+    /// Makes it the best loop-free route that starts with `root`, by A*. Returns whether there is one.
     fn complete(
         &mut self,
         root: &[EdgeId],
-        candidate: &mut Candidate,
+        search: &mut Search,
         request: &Request,
         view: &View<'_>,
         budget: &mut Budget<'_>,
     ) -> bool {
         let network = view.network;
-        self.reached.clear();
-        self.closed.clear();
-        self.open.clear();
-        let (mut start, mut cost) = (request.source, 0);
+        search.clear();
+        let (mut start, mut root_cost) = (request.source, 0);
         for edge in root.iter().map(|&id| network.edge(id)) {
-            self.closed.insert(start.index());
-            (start, cost) = (edge.head, cost + edge.cost);
+            search.exclude(start);
+            (start, root_cost) = (edge.head, root_cost + edge.cost);
         }
-        budget.spend(root.len() + candidate.barred.len());
-        self.best[start.index()] = (cost, 0, EdgeId(0));
-        self.open.push(Reverse((0, 0, start)));
-        while let Some(Reverse((_, _, mut node))) = self.open.pop() {
-            if !self.closed.insert(node.index()) {
-                continue;
-            }
-            let (cost, hops, _) = self.best[node.index()];
+        budget.spend(root.len() + self.barred.len());
+        search.relax(start, (0, 0), EdgeId(0));
+        while let Some((node, (least, hops), _)) = search.settle() {
+            let cost = if node == start { root_cost } else { least - view.to_target[node.index()] };
             if node == request.target {
-                candidate.backwards.clear();
-                while node != start {
-                    let edge = self.best[node.index()].2;
-                    candidate.backwards.push(edge);
-                    node = network.edge(edge).tail;
-                }
-                candidate.backwards.extend(root.iter().rev());
-                (candidate.cost, candidate.hops) = (cost, candidate.backwards.len());
-                candidate.fixed = root.len();
+                self.backwards.clear();
+                self.backwards.extend(search.backwards(start, node, network));
+                self.backwards.extend(root.iter().rev());
+                (self.cost, self.hops, self.fixed) = (cost, self.backwards.len(), root.len());
                 return true;
             }
             if !budget.spend(network.edges_from(node).len()) {
                 break;
             }
             for edge in network.edges_from(node) {
-                let (head, next) = (edge.head.index(), (cost + edge.cost, hops + 1, edge.id));
-                let least = next.0.saturating_add(view.to_target[head]);
+                let least = (cost + edge.cost).saturating_add(view.to_target[edge.head.index()]);
                 if least <= request.max_cost.0 as u64
-                    && !self.closed.contains(head)
                     && view.is_open(edge.id)
-                    && !(node == start && candidate.barred.contains(&edge.id))
-                    && (self.reached.insert(head) || next < self.best[head])
+                    && !(node == start && self.barred.contains(&edge.id))
                 {
-                    self.best[head] = next;
-                    self.open.push(Reverse((least, next.1, edge.head)));
+                    search.relax(edge.head, (least, hops + 1), edge.id);
                 }
             }
         }
@@ -88,7 +68,7 @@ impl Completion {
 
 /// Lists one request's routes that are open and within its bound.
 pub(crate) struct Yen {
-    completion: Completion,
+    search: Search,
     waiting: BinaryHeap<Reverse<Candidate>>,
     /// Used candidates, kept for their buffers.
     spare: Vec<Candidate>,
@@ -100,14 +80,8 @@ pub(crate) struct Yen {
 
 impl Yen {
     pub(crate) fn new(network: &Network) -> Self {
-        let nodes = network.nodes().len();
         Self {
-            completion: Completion {
-                reached: TimestampedSet::new(nodes),
-                closed: TimestampedSet::new(nodes),
-                best: vec![(0, 0, EdgeId(0)); nodes],
-                open: BinaryHeap::new(),
-            },
+            search: Search::new(network),
             waiting: BinaryHeap::new(),
             spare: Vec::new(),
             last: None,
@@ -159,7 +133,7 @@ impl Yen {
         let mut candidate = self.spare.pop().unwrap_or_default();
         barred.clone_into(&mut candidate.barred);
         candidate.barred.extend(self.route.get(fixed));
-        if self.completion.complete(&self.route[..fixed], &mut candidate, request, view, budget) {
+        if candidate.complete(&self.route[..fixed], &mut self.search, request, view, budget) {
             self.waiting.push(Reverse(candidate));
         } else {
             self.spare.push(candidate);

@@ -1,10 +1,10 @@
 //! The nodes that a request's routes can pass, and the pools on the way that have anything free.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use crate::model::{Edge, Network, NodeId, PoolId, Request, TimestampedSet, View};
 use crate::routing::Budget;
+use crate::routing::dijkstra::Dijkstra;
 
 /// Each pool has one bit of a set. The bits that are left over serve for edges.
 const MOST_POOLS: usize = 112;
@@ -29,8 +29,7 @@ pub(super) struct Subgraph {
     listed: TimestampedSet,
     position_of: Vec<u8>,
     pub(super) entrances: Vec<Entrance>,
-    settled: TimestampedSet,
-    open: BinaryHeap<Reverse<(u64, NodeId)>>,
+    search: Dijkstra<u64>,
 }
 
 impl Subgraph {
@@ -44,8 +43,7 @@ impl Subgraph {
             listed: TimestampedSet::new(pools),
             position_of: vec![0; pools],
             entrances: Vec::new(),
-            settled: TimestampedSet::new(nodes),
-            open: BinaryHeap::new(),
+            search: Dijkstra::new(network),
         }
     }
 
@@ -62,19 +60,17 @@ impl Subgraph {
         self.pools.clear();
         self.listed.clear();
         self.entrances.clear();
-        self.open.clear();
-        self.open.push(Reverse((0, request.source)));
-        while let Some(Reverse((approach, node))) = self.open.pop() {
-            if !self.reached.insert(node.index()) {
-                continue;
-            }
+        self.search.clear();
+        self.search.relax(request.source, 0, ());
+        while let Some((node, approach, ())) = self.search.settle() {
+            self.reached.insert(node.index());
             self.place_of[node.index()] = self.places.len() as u32;
             self.places.push((node, approach));
             let edges = view.network.edges_from(node);
             for edge in edges.iter().filter(|edge| view.is_open(edge.id)) {
                 let cost = approach + edge.cost;
                 if cost.saturating_add(view.to_target[edge.head.index()]) <= limit {
-                    self.open.push(Reverse((cost, edge.head)));
+                    self.search.relax(edge.head, cost, ());
                     self.list_pools(edge, request, view);
                 }
             }
@@ -137,20 +133,19 @@ impl Subgraph {
         budget: &mut Budget<'_>,
         mut visit: impl FnMut(usize, u64),
     ) {
-        self.settled.clear();
-        self.open.extend(starts.iter().copied().map(Reverse));
-        while let Some(Reverse((cost, node))) = self.open.pop() {
+        self.search.clear();
+        starts.iter().for_each(|&(cost, node)| self.search.relax(node, cost, ()));
+        while let Some((node, cost, ())) = self.search.settle() {
             let place = self.place(node);
-            if self.places[place].1 + cost > limit || !self.settled.insert(node.index()) {
+            if self.places[place].1 + cost > limit {
                 continue;
             }
             visit(place, cost);
             let edges = view.network.edges_into(node);
             budget.spend(edges.len());
-            for edge in edges.iter().filter(|edge| view.is_open(edge.id)) {
-                let tail = edge.tail.index();
-                if self.reached.contains(tail) && !self.settled.contains(tail) {
-                    self.open.push(Reverse((cost + edge.cost, edge.tail)));
+            for edge in edges {
+                if view.is_open(edge.id) && self.reached.contains(edge.tail.index()) {
+                    self.search.relax(edge.tail, cost + edge.cost, ());
                 }
             }
         }
