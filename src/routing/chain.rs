@@ -6,29 +6,21 @@
 //! used twice become part of the state, and the search starts again. This is known as decremental
 //! state-space relaxation.
 
-mod critical_set;
-mod fit;
+mod fit_table;
 mod lower_bound;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use self::critical_set::CriticalSet;
-use self::fit::FitTable;
+use self::fit_table::FitTable;
 use self::lower_bound::CostToGo;
+use super::critical_set::{CriticalSet, SearchResult};
 use super::{Budget, Found};
 use crate::model::{EdgeId, Network, NodeId, PoolId, Request, TimestampedSet, View};
 
 /// The search gives up beyond this, which keeps it within about 100 MiB.
 const MOST_LABELS: usize = 1 << 20;
 const NO_LABEL: u32 = u32::MAX;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum SearchResult {
-    Found,
-    NoRoute,
-    GaveUp,
-}
 
 /// One walk, stored as its last edge and the label of the rest. Label 0 is the empty walk.
 #[derive(Clone, Copy)]
@@ -61,7 +53,6 @@ pub(crate) struct ChainSearch {
     expanded: Vec<Vec<Expanded>>,
     visited: TimestampedSet,
     touched: TimestampedSet,
-    followed: TimestampedSet,
     edges: Vec<EdgeId>,
     pools: Vec<PoolId>,
 }
@@ -77,7 +68,6 @@ impl ChainSearch {
             expanded: vec![Vec::new(); network.nodes().len()],
             visited: TimestampedSet::new(network.nodes().len()),
             touched: TimestampedSet::new(network.pools().len()),
-            followed: TimestampedSet::new(network.edges().len()),
             edges: Vec::new(),
             pools: Vec::new(),
         }
@@ -97,7 +87,7 @@ impl ChainSearch {
         budget: &mut Budget<'_>,
     ) -> SearchResult {
         self.fit.start(request);
-        self.critical.clear();
+        self.critical.clear(0);
         self.cost_to_go.clear();
         loop {
             match self.cheapest_walk(request, view, limit, budget) {
@@ -249,19 +239,13 @@ impl ChainSearch {
         self.edges = edges;
         // Most edges are repeated only to get back to a pool, so they are remembered last.
         if really_placed < self.fit.length() {
-            drawn_again
-                .into_iter()
-                .for_each(|pool| self.critical.add_pool(pool, &mut self.fit, view));
+            let length = self.fit.length();
+            for pool in drawn_again {
+                let takes_any = |placed| self.fit.after(placed, pool, view) > placed;
+                self.critical.add_pool(pool, length, takes_any);
+            }
             return false;
         }
-        self.followed.clear();
-        let mut is_route = true;
-        for edge in self.edges.iter().map(|&edge| view.use_of(edge)) {
-            if !self.followed.insert(edge.index()) {
-                self.critical.add_edge(edge);
-                is_route = false;
-            }
-        }
-        is_route
+        !self.critical.add_repeated(&self.edges, view)
     }
 }

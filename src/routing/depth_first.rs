@@ -13,7 +13,8 @@ mod walk;
 use std::hint::select_unpredictable;
 
 use self::walk::Walk;
-use super::chain::{ChainSearch, SearchResult};
+use super::chain::ChainSearch;
+use super::critical_set::SearchResult;
 use super::frontier::{Frontier, Weights};
 use super::orienteering::Orienteering;
 use super::transposition_table::TranspositionTable;

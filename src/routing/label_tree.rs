@@ -83,6 +83,30 @@ impl LabelTree {
         self.len() - 1
     }
 
+    /// The pools that `edge` touches and label `id` has not.
+    #[inline(always)]
+    pub(crate) fn new_pools(
+        &self,
+        id: u32,
+        edge: &Edge,
+        network: &Network,
+    ) -> impl Iterator<Item = PoolId> {
+        edge.pools().iter().copied().filter(move |&pool| !self.has_touched(id, pool, network))
+    }
+
+    /// Adds `parent` followed by `edge`, for an enumeration whose levels count pools. A loop that
+    /// touches no new pool is never worth its cost, so a route that closes one is left out.
+    #[inline(always)]
+    pub(crate) fn enumerate(&mut self, parent: u32, edge: &Edge, level: u64) -> Option<u32> {
+        let ancestors =
+            std::iter::successors(Some(parent), |&id| (id > 0).then(|| self[id].parent));
+        let mut since_last_pool =
+            ancestors.map(|id| &self[id]).take_while(|label| label.level == level);
+        let closes_loop = since_last_pool.any(|label| label.node == edge.head);
+        (!closes_loop)
+            .then(|| self.push(self.extend(parent, edge, self[parent].cost + edge.cost, level)))
+    }
+
     /// Fixes a label's route. Only a closed label may be extended or asked what it has used.
     #[inline(always)]
     pub(crate) fn close(&mut self, id: u32, network: &Network) {

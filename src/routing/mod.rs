@@ -7,6 +7,7 @@ mod budget;
 mod candidates;
 mod chain;
 mod cheapest_insertion;
+mod critical_set;
 mod depth_first;
 mod dijkstra;
 mod distances;

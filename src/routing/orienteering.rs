@@ -17,9 +17,9 @@ use rustc_hash::FxHashMap;
 use self::detour_bound::DetourBound;
 use self::subgraph::Subgraph;
 use self::tour_bound::TourBound;
-use super::chain::SearchResult;
+use super::critical_set::{CriticalSet, SearchResult};
 use super::{Budget, Need};
-use crate::model::{Edge, EdgeId, Network, NodeId, Request, TimestampedSet, View};
+use crate::model::{Edge, EdgeId, Network, NodeId, Request, View};
 
 /// The search gives up beyond this, which keeps it within about 100 MiB.
 const MOST_LABELS: usize = 800_000;
@@ -29,7 +29,7 @@ const HEAD_START_OF_TOURS: i64 = 1000;
 /// One walk, stored as its last edge and the label of the rest. Label 0 is the empty walk.
 #[derive(Clone, Copy)]
 struct Label {
-    /// The pools that it has touched, while any of the demand is missing, and the remembered edges
+    /// The pools that it has touched, while any of the demand is missing, and the critical edges
     /// that it has used.
     used: u128,
     cost: u64,
@@ -50,13 +50,12 @@ pub(crate) struct Orienteering {
     /// The bits of all pools. A walk that misses nothing has them all, which makes such walks alike.
     all_pools: u128,
     /// The edges that a walk may use only once. Their bits follow those of the pools.
-    remembered: Vec<EdgeId>,
+    critical: CriticalSet,
     labels: Vec<Label>,
     /// The cheapest label of each state.
     cheapest: FxHashMap<(u64, u64, NodeId), u32>,
     /// (cost + lower bound, label).
     open: BinaryHeap<Reverse<(u64, u32)>>,
-    followed: TimestampedSet,
     edges: Vec<EdgeId>,
 }
 
@@ -68,11 +67,10 @@ impl Orienteering {
             tours: TourBound::default(),
             steps_owed: 0,
             all_pools: 0,
-            remembered: Vec::new(),
+            critical: CriticalSet::new(network),
             labels: Vec::new(),
             cheapest: FxHashMap::default(),
             open: BinaryHeap::new(),
-            followed: TimestampedSet::new(network.edges().len()),
             edges: Vec::new(),
         }
     }
@@ -99,7 +97,7 @@ impl Orienteering {
         self.tours.start(&self.subgraph, missing, view, limit);
         self.steps_owed = HEAD_START_OF_TOURS;
         self.all_pools = (1 << self.subgraph.pools.len()) - 1;
-        self.remembered.clear();
+        self.critical.clear(self.subgraph.pools.len());
         let (node, edge) = (request.source, EdgeId(0));
         self.restart(Label { used: 0, cost: 0, missing, node, edge, parent: 0, is_beaten: false });
         true
@@ -154,7 +152,7 @@ impl Orienteering {
                 self.expand(id, view, limit, &bound, budget);
             } else if self.retrace(id, view) {
                 return Some(SearchResult::Found);
-            } else if self.subgraph.pools.len() + self.remembered.len() > u128::BITS as usize {
+            } else if self.critical.is_overfull() {
                 return Some(SearchResult::GaveUp);
             } else {
                 self.restart(self.labels[0]);
@@ -200,13 +198,11 @@ impl Orienteering {
     #[inline]
     fn follow(&self, parent: u32, edge: &Edge, view: &View<'_>) -> Option<Label> {
         let Label { mut used, cost, mut missing, .. } = self.labels[parent as usize];
-        if let Some(at) = self.remembered.iter().position(|&other| other == view.use_of(edge.id)) {
-            let bit = 1 << (self.subgraph.pools.len() + at);
-            if used & bit != 0 {
-                return None;
-            }
-            used |= bit;
+        let bit = self.critical.of_edge(view.use_of(edge.id));
+        if used & bit != 0 {
+            return None;
         }
+        used |= bit;
         for (bit, amount) in self.subgraph.offers(edge) {
             if used & bit == 0 {
                 (used, missing) = (used | bit, missing.saturating_sub(amount));
@@ -235,22 +231,16 @@ impl Orienteering {
         self.open.push(Reverse((least, id)));
     }
 
-    /// Leaves the walk in `edges`, and returns whether it is a route. It remembers the edges that
-    /// the walk repeats, so that no later search finds it again.
+    /// Leaves the walk in `edges`, and returns whether it is a route. The edges that it repeats
+    /// become critical, so that no later search finds it again.
     fn retrace(&mut self, mut id: u32, view: &View<'_>) -> bool {
-        let known = self.remembered.len();
         self.edges.clear();
-        self.followed.clear();
         while id != 0 {
             let Label { edge, parent, .. } = self.labels[id as usize];
-            let edge_use = view.use_of(edge);
-            if !self.followed.insert(edge_use.index()) && !self.remembered.contains(&edge_use) {
-                self.remembered.push(edge_use);
-            }
             self.edges.push(edge);
             id = parent;
         }
         self.edges.reverse();
-        self.remembered.len() == known
+        !self.critical.add_repeated(&self.edges, view)
     }
 }

@@ -292,16 +292,9 @@ impl PairCache {
                 if estimate > limit || labels.has_used(id, edge.id, network) {
                     continue;
                 }
-                let fresh =
-                    edge.pools().iter().filter(|&&pool| !labels.has_touched(id, pool, network));
-                let level = label.level + fresh.count() as u64;
-                let earlier =
-                    std::iter::successors(Some(id), |&id| (id > 0).then(|| labels[id].parent));
-                let mut since_last_pool =
-                    earlier.map(|id| labels[id]).take_while(|label| label.level == level);
-                // A loop that touches nothing new is never worth its cost.
-                if !since_last_pool.any(|label| label.node == edge.head) {
-                    queue.push(estimate, labels.push(labels.extend(id, edge, cost, level)).into());
+                let level = label.level + labels.new_pools(id, edge, network).count() as u64;
+                if let Some(next) = labels.enumerate(id, edge, level) {
+                    queue.push(estimate, next.into());
                 }
             }
         }

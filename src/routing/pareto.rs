@@ -91,10 +91,8 @@ impl Pareto {
                 {
                     continue;
                 }
-                let fresh =
-                    edge.pools().iter().filter(|&&p| !self.labels.has_touched(id, p, network));
-                let placed =
-                    fresh.fold(label.level, |placed, &pool| need.after(placed, pool, view));
+                let fresh = self.labels.new_pools(id, edge, network);
+                let placed = fresh.fold(label.level, |placed, pool| need.after(placed, pool, view));
                 if self.richest.has_room(edge.head, placed) {
                     let next = self.labels.push(self.labels.extend(id, edge, cost, placed));
                     self.open.push(Reverse((least, need.demand - placed, next)));

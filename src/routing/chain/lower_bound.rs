@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::fit::FitTable;
+use super::fit_table::FitTable;
 use crate::model::{Network, NodeId, Request, TimestampedSet, View};
 use crate::routing::Budget;
 

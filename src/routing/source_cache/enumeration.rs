@@ -125,20 +125,11 @@ impl Enumeration {
     /// Lists route `id` followed by `edge`. Returns false if a row cannot hold that.
     #[inline(always)]
     fn add(&mut self, id: u32, edge: &Edge, detour: u64, network: &Network) -> bool {
-        let labels = &mut self.labels;
-        let fresh = edge.pools().iter().filter(|&&pool| !labels.has_touched(id, pool, network));
-        let cost = labels[id].cost + edge.cost;
-        let Some(pools) =
-            self.pools[id as usize].with(fresh.copied()).filter(|_| cost <= MOST_COST)
-        else {
+        let pools = self.pools[id as usize].with(self.labels.new_pools(id, edge, network));
+        let Some(pools) = pools.filter(|_| self.labels[id].cost + edge.cost <= MOST_COST) else {
             return false;
         };
-        let level = pools.count as u64;
-        let earlier = std::iter::successors(Some(id), |&id| (id > 0).then(|| labels[id].parent));
-        let mut since_last_pool =
-            earlier.map(|id| &labels[id]).take_while(|label| label.level == level);
-        if !since_last_pool.any(|label| label.node == edge.head) {
-            let id = labels.push(labels.extend(id, edge, cost, level));
+        if let Some(id) = self.labels.enumerate(id, edge, pools.count as u64) {
             self.keep(id, pools, detour, network);
         }
         true
