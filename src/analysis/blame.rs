@@ -5,7 +5,7 @@
 
 use super::shortage::{Cause, Shortage};
 use crate::model::{Network, Reason, Request, View, ratio};
-use crate::routing::{DEPTH_FIRST_BUDGET, Feasibility, Oracle};
+use crate::routing::{Bound, DEPTH_FIRST_BUDGET, Feasibility, Solver};
 
 /// The steps of each search for a nearest miss, or for a feasible route.
 const BUDGET: u64 = 100_000;
@@ -98,7 +98,7 @@ impl Causes {
 pub(crate) struct Blame {
     /// Each is made when first needed.
     shortage: Option<Box<Shortage>>,
-    oracle: Option<Box<Oracle>>,
+    solver: Option<Box<Solver>>,
     /// Whether every rejection is examined.
     pub(crate) is_thorough: bool,
     out_of_reach: u64,
@@ -144,9 +144,10 @@ impl Blame {
             if goes_deeper { shortage.examine(request, view, DEPTH_FIRST_BUDGET) } else { first };
         let is_in_subsample = self.gap == 0 && self.subsample.gap == 0 && first != Cause::Never;
         let search = is_in_subsample.then(|| {
-            let oracle = self.oracle.get_or_insert_with(|| Oracle::new(view.network).into());
-            let is_found = oracle.ask(request, view, BUDGET) == Feasibility::Feasible;
-            RouteSearch { is_found, steps: oracle.steps }
+            let solver =
+                self.solver.get_or_insert_with(|| Solver::new(view.network, Bound::Auto).into());
+            let (feasibility, steps) = solver.feasibility(request, view, BUDGET);
+            RouteSearch { is_found: feasibility == Feasibility::Feasible, steps }
         });
         Finding::Examined { causes: [first, last], steps, search }
     }

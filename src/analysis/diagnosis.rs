@@ -2,7 +2,7 @@
 
 use super::blame::Finding;
 use crate::model::{AuditResult, Reason, Request, View};
-use crate::routing::{DEPTH_FIRST_BUDGET, Feasibility, Oracle};
+use crate::routing::{Bound, DEPTH_FIRST_BUDGET, Feasibility, Solver};
 
 /// Steps for each of the two searches that may blame bandwidth.
 const BLAME_BUDGET: u64 = 1_000_000;
@@ -10,12 +10,15 @@ const BLAME_BUDGET: u64 = 1_000_000;
 #[derive(Default)]
 pub(crate) struct Diagnosis {
     /// Made when first needed, since most runs never ask.
-    oracle: Option<Oracle>,
+    solver: Option<Solver>,
 }
 
 impl Diagnosis {
     fn ask(&mut self, request: &Request, view: &View<'_>, steps: u64) -> Feasibility {
-        self.oracle.get_or_insert_with(|| Oracle::new(view.network)).ask(request, view, steps)
+        self.solver
+            .get_or_insert_with(|| Solver::new(view.network, Bound::Auto))
+            .feasibility(request, view, steps)
+            .0
     }
 
     /// Why a request is rejected, given what the policy `said` when it gave no route.

@@ -1,7 +1,7 @@
 //! How a request would have had to differ to fit the network as it found it.
 
 use crate::model::{Bandwidth, Cost, Direction, EdgeId, Quantity, Ratio, Request, Resource, View};
-use crate::routing::{Bound, Budget, DepthFirst, Distances, Next};
+use crate::routing::{Bound, Budget, Distances, Next, Solver};
 
 /// The steps of each search, and of them all together.
 const BUDGET: u64 = 3_000_000;
@@ -24,7 +24,7 @@ pub(crate) struct Remedies {
 }
 
 struct Searcher {
-    search: DepthFirst,
+    search: Solver,
     steps_left: u64,
     is_unsettled: bool,
 }
@@ -32,7 +32,7 @@ struct Searcher {
 impl Searcher {
     fn new(view: &View<'_>) -> Self {
         Self {
-            search: DepthFirst::new(view.network, Bound::Auto),
+            search: Solver::new(view.network, Bound::Auto),
             steps_left: TOTAL_BUDGET,
             is_unsettled: false,
         }

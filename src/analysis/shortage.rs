@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::model::{EdgeId, Network, PoolId, Request, Resource, View};
-use crate::routing::{Bound, Budget, DepthFirst, Need, Next, is_closed, scarcest_resource};
+use crate::routing::{Bound, Budget, Need, Next, Solver, is_closed, scarcest_resource};
 
 /// After the first route that would do, it looks for a nearer miss for this many steps.
 const STEPS_FOR_NEARER_MISS: u64 = 300;
@@ -19,7 +19,7 @@ pub(crate) enum Cause {
 
 /// Finds the nearest miss of a request, among the routes that would be feasible with more free.
 pub(crate) struct Shortage {
-    search: DepthFirst,
+    search: Solver,
     idle_bandwidth: Vec<u64>,
     route: Vec<EdgeId>,
     touched: Vec<PoolId>,
@@ -33,7 +33,7 @@ pub(crate) struct Shortage {
 impl Shortage {
     pub(crate) fn new(network: &Network) -> Self {
         Self {
-            search: DepthFirst::new(network, Bound::Auto),
+            search: Solver::new(network, Bound::Auto),
             idle_bandwidth: network.full_bandwidths().collect(),
             route: Vec::new(),
             touched: Vec::new(),

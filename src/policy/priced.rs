@@ -7,7 +7,7 @@ use super::selective::Selective;
 use super::{Algorithm, Kind, Parameter, Values};
 use crate::error::Result;
 use crate::model::{Decision, EdgeId, Network, PoolId, Request, Resource, View};
-use crate::routing::{Bound, Budget, DEPTH_FIRST_BUDGET, DepthFirst, Need, Next};
+use crate::routing::{Bound, Budget, DEPTH_FIRST_BUDGET, Need, Next, Solver};
 
 pub(super) static KIND: Kind = Kind {
     name: "priced",
@@ -49,7 +49,7 @@ struct Priced {
     examine: u64,
     budget: u64,
     prices: Prices,
-    search: DepthFirst,
+    search: Solver,
     offers: Vec<(u64, PoolId)>,
     route: Vec<EdgeId>,
     takes: Vec<(PoolId, Resource)>,
@@ -62,7 +62,7 @@ impl Priced {
             examine,
             budget,
             prices: Prices::new(network),
-            search: DepthFirst::new(network, Bound::Auto).settling_after(STEPS_BEFORE_SETTLING),
+            search: Solver::new(network, Bound::Auto).settling_after(STEPS_BEFORE_SETTLING),
             offers: Vec::new(),
             route: Vec::new(),
             takes: Vec::new(),

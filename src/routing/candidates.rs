@@ -1,7 +1,7 @@
 //! Several feasible answers to one request, for a policy that only chooses among them.
 
 use super::answer::Preference;
-use super::{Answer, Bound, Budget, DEPTH_FIRST_BUDGET, Exact, Next};
+use super::{Answer, Budget, DEPTH_FIRST_BUDGET, Next, Solver};
 use crate::model::{
     Decision, EdgeId, Network, NodeId, PoolId, Request, Resource, RouteCheck, View,
 };
@@ -140,7 +140,7 @@ impl TouchedPools {
 /// Finds [`Candidates`]: the answer of `exact`, those of other policies, and then others that draw
 /// on different pools. It serves any number of runs on the network that it was made for.
 pub struct CandidateSearch {
-    exact: Exact,
+    solver: Solver,
     touched: TouchedPools,
     edges: Vec<EdgeId>,
     pools: Vec<PoolId>,
@@ -149,13 +149,14 @@ pub struct CandidateSearch {
 impl CandidateSearch {
     /// It keeps its buffers, and on a small network the routes of each pair of nodes.
     pub fn new(network: &Network) -> Self {
-        let mut exact = Exact::new(network, Bound::Auto, DEPTH_FIRST_BUDGET);
-        if exact.cache.holds_every_pair() {
-            exact.patience = 0;
-        }
         let touched =
             TouchedPools { route: None, source: NodeId(0), check: RouteCheck::new(network) };
-        Self { exact, touched, edges: Vec::new(), pools: Vec::new() }
+        Self {
+            solver: Solver::with_eager_cache(network),
+            touched,
+            edges: Vec::new(),
+            pools: Vec::new(),
+        }
     }
 
     /// Adds the answer of `exact` with its default parameters.
@@ -169,7 +170,7 @@ impl CandidateSearch {
         request: &Request,
         view: &View<'_>,
     ) -> Result<usize, Decision<'static>> {
-        match self.exact.cheapest(request, view) {
+        match self.solver.cheapest(request, view, DEPTH_FIRST_BUDGET) {
             Decision::OutOfBudget => Err(Decision::OutOfBudget),
             decision => self.touched.add(list, decision, request, view).ok_or(Decision::Refuse),
         }
@@ -205,12 +206,9 @@ impl CandidateSearch {
                 list.vary(edges, pools, limit(list.count), request, view);
             }
         };
-        // Only where every page is kept are the answers the same whatever was asked before.
-        let Exact { cache, search, .. } = &mut self.exact;
-        let reads_cache =
-            list.count < most && cache.holds_every_pair() && request.min_resource > Resource::ZERO;
+        let reads_cache = list.count < most && request.min_resource > Resource::ZERO;
         let mut is_cached = false;
-        if let Some(entry) = reads_cache.then(|| cache.entry(request, view, 0)).flatten() {
+        if let Some(entry) = reads_cache.then(|| self.solver.cached(request, view)).flatten() {
             for at in entry.feasible(request, view) {
                 entry.copy_edges(at, &mut self.edges);
                 entry.copy_pools(at, &mut self.pools);
@@ -224,7 +222,7 @@ impl CandidateSearch {
         if list.count < most && !is_cached {
             let steps = STEPS_FOR_EACH_CANDIDATE.saturating_mul(most as u64);
             let mut budget = Budget::new(BUDGET.saturating_add(steps), view);
-            search.explore(request, view, &mut budget, |route| {
+            self.solver.explore(request, view, &mut budget, |route| {
                 visit(list, route.edges, route.pools);
                 if list.count < most { Next::Any(steps) } else { Next::Nothing }
             });

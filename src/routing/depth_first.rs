@@ -1,36 +1,24 @@
-//! A depth-first search over the feasible routes of a request, without rounding.
+//! Depth-first branch and bound over the feasible routes of a request, without rounding.
 //!
-//! A long search skips every situation (a node and a set of pools) that it has met more cheaply.
-//! That is sound only if walks may repeat edges, so from then on it allows them to. Nearly always
-//! the best walk repeats no edge, or no walk is feasible. Otherwise it searches again without the
-//! memo, over routes only.
-//!
-//! A search for whole functions that runs long hands over to [`ChainSearch`]. One for a split demand
-//! takes turns with [`Orienteering`], if a single route is wanted.
+//! A long search keeps a transposition table, and skips every state (a node and a set of pools) that
+//! it has reached more cheaply. That is sound only if walks may repeat edges, so from then on it
+//! allows them to. Nearly always the best walk repeats no edge, or no walk is feasible. Otherwise it
+//! searches again without the table, over routes only.
 
+mod transposition_table;
 mod walk;
 
 use std::hint::select_unpredictable;
 
+use self::transposition_table::TranspositionTable;
 use self::walk::Walk;
-use super::chain::ChainSearch;
-use super::critical_set::SearchResult;
 use super::frontier::{Frontier, Weights};
-use super::orienteering::Orienteering;
-use super::transposition_table::TranspositionTable;
 use super::{Bound, Budget, Need};
 use crate::model::{Edge, EdgeId, Network, NodeId, PoolId, Request, View};
 
-/// Steps before the frontier bound is brought in, and before the memo. Most searches end sooner.
+/// Steps before the frontier bound is brought in, and before the transposition table. Most searches end sooner.
 const STEPS_BEFORE_FRONTIER: u64 = 600;
 const STEPS_BEFORE_TRANSPOSITIONS: u64 = 5000;
-/// Steps before a search for whole functions hands over.
-const STEPS_BEFORE_CHAIN_SEARCH: u64 = 2000;
-/// Steps before the orienteering search has its first turn. Its preparation takes about as long.
-const STEPS_BEFORE_ORIENTEERING: u64 = 15_000;
-/// The steps of each of its turns, and of this search between them.
-const ORIENTEERING_TURN: u64 = 8000;
-const OWN_TURN: u64 = 2000;
 
 /// A feasible route.
 pub(crate) struct Found<'a> {
@@ -88,31 +76,40 @@ struct Stop {
     first_branch: usize,
 }
 
-/// One descent from the source.
-struct Pass<'a> {
+/// The state of one request's search, which can be paused.
+pub(super) struct Pass<'a> {
     request: &'a Request,
     weights: Unscaled<'a>,
     /// The most that a route may cost to be of interest.
-    limit: u64,
+    pub(super) limit: u64,
     /// No route costs less.
     floor: u64,
+    /// What the source's own pools leave of the demand.
+    missing_at_source: u64,
     /// The least cost of a feasible walk that repeats an edge, and so is not a route.
     cheapest_repeating_walk: u64,
     uses_frontier: bool,
     uses_transpositions: bool,
-    /// The count of steps at which the memo is brought in.
+    /// The count of steps at which the transposition table is brought in.
     transpositions_from: u64,
     /// The count of steps at which the frontier next grows.
     next_growth: u64,
     /// The count of steps at which the search ends, once the visitor has set one.
     deadline: Option<u64>,
-    /// The count of steps at which a search by states is next asked, or its route is settled for.
-    states_from: u64,
-    has_route_by_states: bool,
-    has_begun_orienteering: bool,
+    paused_at: Option<(NodeId, Stop)>,
 }
 
-pub(crate) struct DepthFirst {
+impl Pass<'_> {
+    /// Whether the visitor has a route, and only looks for others to choose from.
+    pub(super) fn is_choosing(&self) -> bool {
+        self.deadline.is_some()
+    }
+}
+
+pub(super) type Visitor<'v> = dyn FnMut(Found<'_>) -> Next + 'v;
+
+pub(super) struct DepthFirst {
+    bound: Bound,
     frontier: Frontier,
     transpositions: TranspositionTable,
     walk: Walk,
@@ -120,225 +117,147 @@ pub(crate) struct DepthFirst {
     /// Only the first `branch_count` wait.
     branches: Vec<Branch>,
     branch_count: usize,
-    steps_before_frontier: u64,
-    steps_before_transpositions: u64,
-    steps_before_chain_search: u64,
-    steps_before_orienteering: u64,
-    /// How long it goes on after the chain search has found a route, to find one of its own.
-    steps_before_settling: u64,
-    /// Each is made when first needed.
-    chain_search: Option<Box<ChainSearch>>,
-    orienteering: Option<Box<Orienteering>>,
 }
 
 impl DepthFirst {
-    pub(crate) fn new(network: &Network, bound: Bound) -> Self {
-        let steps_before = |usual| match bound {
-            Bound::Auto => usual,
-            Bound::Distance => u64::MAX,
-            Bound::Frontier => 0,
-        };
+    pub(super) fn new(network: &Network, bound: Bound) -> Self {
         Self {
+            bound,
             frontier: Frontier::new(network),
             transpositions: TranspositionTable::default(),
             walk: Walk::new(network),
             stops: Vec::new(),
             branches: Vec::new(),
             branch_count: 0,
-            steps_before_frontier: steps_before(STEPS_BEFORE_FRONTIER),
-            steps_before_transpositions: steps_before(STEPS_BEFORE_TRANSPOSITIONS),
-            steps_before_chain_search: steps_before(STEPS_BEFORE_CHAIN_SEARCH),
-            steps_before_orienteering: steps_before(STEPS_BEFORE_ORIENTEERING),
-            steps_before_settling: 0,
-            chain_search: None,
-            orienteering: None,
         }
     }
 
-    /// For a visitor that chooses among routes. The chain search gives only the cheapest, so this
-    /// one takes that only if it has found none of its own after so many more steps.
-    pub(crate) fn settling_after(self, steps: u64) -> Self {
-        Self { steps_before_settling: steps, ..self }
-    }
-
-    /// Shows feasible routes to `visitor`, trying edges in order of (lower bound, number). Routes
-    /// with a loop that touches nothing new are left out: without the loop they are as good.
-    pub(crate) fn explore(
-        &mut self,
-        request: &Request,
-        view: &View<'_>,
-        budget: &mut Budget<'_>,
-        mut visitor: impl FnMut(Found<'_>) -> Next,
-    ) {
-        let states_from = if view.whole { self.steps_before_chain_search } else { u64::MAX };
-        if self.search(request, view, states_from, budget, &mut visitor)
-            && let Some(chain_search) = &self.chain_search
-        {
-            visitor(chain_search.found());
-        }
-    }
-
-    /// Like [`explore`](Self::explore), for a visitor that wants the cheapest route or any, and no
-    /// choice of them. That is far faster on a nearly full network under a loose bound.
-    pub(crate) fn find(
-        &mut self,
-        request: &Request,
-        view: &View<'_>,
-        budget: &mut Budget<'_>,
-        mut visitor: impl FnMut(&[EdgeId]) -> Next,
-    ) {
-        let states_from = match view.whole {
-            true => self.steps_before_chain_search,
-            false => self.steps_before_orienteering,
-        };
-        if self.search(request, view, states_from, budget, &mut |route| visitor(route.edges)) {
-            let route = match view.whole {
-                true => self.chain_search.as_ref().map(|search| search.found().edges),
-                false => self.orienteering.as_ref().map(|search| search.route()),
-            };
-            route.map(visitor);
-        }
-    }
-
-    /// Returns whether a search by states holds a route that the visitor is still to be shown.
-    #[inline(always)]
-    fn search(
-        &mut self,
-        request: &Request,
-        view: &View<'_>,
-        states_from: u64,
-        budget: &mut Budget<'_>,
-        visitor: &mut impl FnMut(Found<'_>) -> Next,
-    ) -> bool {
-        let mut pass = Pass {
+    #[inline]
+    pub(super) fn start<'a>(&self, request: &'a Request, view: &'a View<'a>) -> Pass<'a> {
+        Pass {
             request,
             weights: Unscaled { need: Need::new(request, view.whole), view },
             limit: request.max_cost.0 as u64,
             floor: view.to_target[request.source.index()],
+            missing_at_source: 0,
             cheapest_repeating_walk: u64::MAX,
             uses_frontier: false,
             uses_transpositions: false,
-            transpositions_from: self.steps_before_transpositions,
-            next_growth: self.steps_before_frontier,
+            transpositions_from: self.bound.steps_before(STEPS_BEFORE_TRANSPOSITIONS),
+            next_growth: self.bound.steps_before(STEPS_BEFORE_FRONTIER),
             deadline: None,
-            states_from,
-            has_route_by_states: false,
-            has_begun_orienteering: false,
-        };
-        while pass.floor <= pass.limit && !request.is_delayed_too_long() {
-            self.walk.begin(request.source, view);
-            let exhausted = self.descend(&mut pass, budget, visitor);
-            self.stops.clear();
-            self.branch_count = 0;
-            self.walk.end(request.source);
-            if !exhausted || pass.deadline.is_some() {
+            paused_at: None,
+        }
+    }
+
+    /// Shows feasible routes to `visitor`, trying edges in order of (lower bound, number). Routes
+    /// with a loop that touches nothing new are left out: without the loop they are as good.
+    ///
+    /// Returns true if it paused because the budget has counted to `pause_at`. The pass must then
+    /// be resumed or [abandoned](Self::abandon). It does not pause while the visitor is choosing.
+    pub(super) fn resume(
+        &mut self,
+        pass: &mut Pass<'_>,
+        pause_at: u64,
+        budget: &mut Budget<'_>,
+        visitor: &mut Visitor<'_>,
+    ) -> bool {
+        while pass.floor <= pass.limit && !pass.request.is_delayed_too_long() {
+            let is_exhausted = self.descend(pass, pause_at, budget, visitor);
+            if pass.paused_at.is_some() {
+                return true;
+            }
+            self.abandon(pass);
+            if !is_exhausted || pass.is_choosing() {
                 break;
             }
             (pass.floor, pass.cheapest_repeating_walk) = (pass.cheapest_repeating_walk, u64::MAX);
             (pass.uses_transpositions, pass.transpositions_from) = (false, u64::MAX);
         }
-        pass.has_route_by_states && pass.deadline.is_none()
+        false
     }
 
-    /// Returns whether it ran out of branches, rather than being stopped.
+    #[inline]
+    pub(super) fn abandon(&mut self, pass: &Pass<'_>) {
+        self.stops.clear();
+        self.branch_count = 0;
+        self.walk.end(pass.request.source);
+    }
+
+    /// What a paused pass knows of the least cost from `node` with `missing` still to gain.
+    #[inline]
+    pub(super) fn lower_bound(&self, pass: &Pass<'_>, node: NodeId, missing: u64) -> u64 {
+        if pass.uses_frontier { self.frontier.bound(node, missing, &pass.weights) } else { 0 }
+    }
+
+    /// Returns whether it ran out of branches, rather than being stopped or paused.
+    #[inline(always)]
     fn descend(
         &mut self,
         pass: &mut Pass<'_>,
+        pause_at: u64,
         budget: &mut Budget<'_>,
-        visitor: &mut impl FnMut(Found<'_>) -> Next,
+        visitor: &mut Visitor<'_>,
     ) -> bool {
         let Unscaled { need, view } = pass.weights;
-        let first_placed = need.after_all(&self.walk.pools, view);
-        let (mut node, mut at) =
-            (pass.request.source, Stop { placed: first_placed, ..Stop::default() });
+        let mut is_visited = pass.paused_at.is_some();
+        let (mut node, mut at) = pass.paused_at.take().unwrap_or_else(|| {
+            self.walk.begin(pass.request.source, view);
+            let placed = need.after_all(&self.walk.pools, view);
+            pass.missing_at_source = need.demand - placed;
+            (pass.request.source, Stop { placed, ..Stop::default() })
+        });
         loop {
-            let arrived = node == pass.request.target && at.placed == need.demand;
-            if arrived && !self.walk.is_route() {
-                pass.cheapest_repeating_walk = pass.cheapest_repeating_walk.min(at.cost);
-            } else if arrived {
-                match visitor(Found { edges: &self.walk.edges, pools: &self.walk.pools }) {
-                    Next::Cheaper if at.cost > pass.floor => pass.limit = at.cost - 1,
-                    Next::Any(steps) => {
-                        let end = budget.spent().saturating_add(steps);
-                        pass.deadline = Some(pass.deadline.map_or(end, |earlier| earlier.min(end)));
-                        (pass.uses_transpositions, pass.cheapest_repeating_walk) =
-                            (false, u64::MAX);
-                    }
-                    Next::Cheaper | Next::Nothing => return false,
-                }
-            }
-            if pass.deadline.is_some_and(|deadline| budget.spent() >= deadline)
-                || !budget.spend(view.network.edges_from(node).len())
-            {
+            if !is_visited && !self.visit(pass, node, at, budget, visitor) {
                 return false;
             }
-            let next_change = pass.next_growth.min(pass.transpositions_from).min(pass.states_from);
-            if budget.spent() >= next_change && pass.deadline.is_none() {
-                if budget.spent() >= pass.states_from && self.hand_over(pass, budget) {
+            let next_change = pass.next_growth.min(pass.transpositions_from).min(pause_at);
+            if budget.spent() >= next_change && !pass.is_choosing() {
+                if budget.spent() >= pause_at && !is_visited {
+                    pass.paused_at = Some((node, at));
                     return false;
                 }
-                self.strengthen_pruning(pass, need.demand - first_placed, budget);
+                self.strengthen_pruning(pass, budget);
             }
             self.branch(pass, node, at);
             let Some(next) = self.advance(pass) else { return true };
-            (node, at) = next;
+            ((node, at), is_visited) = (next, false);
         }
     }
 
-    /// Returns whether a search by states has made any further descent needless.
-    #[cold]
-    fn hand_over(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
-        match pass.weights.view.whole {
-            true => self.ask_chain_search(pass, budget),
-            false => self.give_orienteering_a_turn(pass, budget),
-        }
-    }
-
-    fn give_orienteering_a_turn(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
-        let (request, view) = (pass.request, pass.weights.view);
-        let search =
-            self.orienteering.get_or_insert_with(|| Orienteering::new(view.network).into());
-        let can_go_on = std::mem::replace(&mut pass.has_begun_orienteering, true)
-            || search.start(request, view, pass.limit, budget);
-        let bound = |node, missing| match pass.uses_frontier {
-            true => self.frontier.bound(node, missing, &pass.weights),
-            false => 0,
-        };
-        let until = budget.spent() + ORIENTEERING_TURN;
-        let result = match can_go_on {
-            true => search.resume(request, view, pass.limit, bound, until, budget),
-            false => Some(SearchResult::GaveUp),
-        };
-        pass.states_from = if result.is_none() { budget.spent() + OWN_TURN } else { u64::MAX };
-        pass.has_route_by_states = result == Some(SearchResult::Found);
-        matches!(result, Some(SearchResult::Found | SearchResult::NoRoute))
-    }
-
-    fn ask_chain_search(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) -> bool {
-        if pass.has_route_by_states {
-            return true;
-        }
-        let (view, mut side_budget) = (pass.weights.view, budget.rest());
-        let chain_search =
-            self.chain_search.get_or_insert_with(|| ChainSearch::new(view.network).into());
-        match chain_search.cheapest(pass.request, view, pass.limit, &mut side_budget) {
-            SearchResult::NoRoute => true,
-            SearchResult::Found => {
-                pass.states_from = budget.spent().saturating_add(self.steps_before_settling);
-                pass.has_route_by_states = true;
-                self.steps_before_settling == 0
-            }
-            SearchResult::GaveUp => {
-                pass.states_from = u64::MAX;
-                !budget.spend(side_budget.spent() as usize)
+    /// Shows the walk to the visitor if it is a feasible route, and returns whether to go on.
+    #[inline(always)]
+    fn visit(
+        &self,
+        pass: &mut Pass<'_>,
+        node: NodeId,
+        at: Stop,
+        budget: &mut Budget<'_>,
+        visitor: &mut Visitor<'_>,
+    ) -> bool {
+        let Unscaled { need, view } = pass.weights;
+        let arrived = node == pass.request.target && at.placed == need.demand;
+        if arrived && !self.walk.is_route() {
+            pass.cheapest_repeating_walk = pass.cheapest_repeating_walk.min(at.cost);
+        } else if arrived {
+            match visitor(Found { edges: &self.walk.edges, pools: &self.walk.pools }) {
+                Next::Cheaper if at.cost > pass.floor => pass.limit = at.cost - 1,
+                Next::Any(steps) => {
+                    let end = budget.spent().saturating_add(steps);
+                    pass.deadline = Some(pass.deadline.map_or(end, |earlier| earlier.min(end)));
+                    (pass.uses_transpositions, pass.cheapest_repeating_walk) = (false, u64::MAX);
+                }
+                Next::Cheaper | Next::Nothing => return false,
             }
         }
+        pass.deadline.is_none_or(|deadline| budget.spent() < deadline)
+            && budget.spend(view.network.edges_from(node).len())
     }
 
-    /// Starts the memo, and starts or grows the frontier bound, if their time has come.
+    /// Starts the transposition table, and starts or grows the frontier bound, if their time has come.
     #[cold]
-    fn strengthen_pruning(&mut self, pass: &mut Pass<'_>, missing: u64, budget: &mut Budget<'_>) {
-        let view = pass.weights.view;
+    fn strengthen_pruning(&mut self, pass: &mut Pass<'_>, budget: &mut Budget<'_>) {
+        let (view, missing) = (pass.weights.view, pass.missing_at_source);
         if budget.spent() >= pass.transpositions_from {
             self.transpositions.clear();
             (pass.uses_transpositions, pass.transpositions_from) = (true, u64::MAX);

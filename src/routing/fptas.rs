@@ -32,11 +32,8 @@ use self::states::States;
 use super::frontier::Weights;
 use super::label_tree::{Label, LabelTree};
 use super::source_cache::SourceCache;
-use super::{Bound, Budget};
+use super::{Bound, Budget, LEAST_BUDGET_FOR_CACHING};
 use crate::model::{Decision, Edge, Network, NodeId, Request, View};
-
-/// A smaller budget is meant to cut searches short, so nothing may stand in for their steps.
-const LEAST_BUDGET_FOR_SHORTCUTS: u64 = 1_000_000;
 
 pub(crate) struct Fptas {
     tau: Tau,
@@ -50,7 +47,7 @@ pub(crate) struct Fptas {
 
 impl Fptas {
     pub(crate) fn new(network: &Network, tau: Tau, bound: Bound, budget: u64) -> Self {
-        let takes_shortcuts = budget >= LEAST_BUDGET_FOR_SHORTCUTS;
+        let takes_shortcuts = budget >= LEAST_BUDGET_FOR_CACHING;
         Self {
             tau,
             budget,

@@ -8,6 +8,26 @@ use super::bucket_queue::BucketQueue;
 use super::{Budget, Distances};
 use crate::model::{Direction, Edge, Network, NodeId, Request, View};
 
+/// When the bounds beyond the distance are brought in. That changes the speed, and which of several
+/// cheapest routes `exact` meets first, but nothing else about a finished search.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bound {
+    Auto,
+    Distance,
+    Frontier,
+}
+
+impl Bound {
+    /// The steps before a stronger method is brought in, given the usual number.
+    pub(super) fn steps_before(self, usual: u64) -> u64 {
+        match self {
+            Self::Auto => usual,
+            Self::Distance => u64::MAX,
+            Self::Frontier => 0,
+        }
+    }
+}
+
 /// The units that a search counts in.
 pub(crate) trait Weights {
     /// The cost of an edge that costs no more than the view's radius.

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::bucket_queue::BucketQueue;
+use super::hash::mix;
 use super::label_tree::LabelTree;
-use super::transposition_table::mix;
 use crate::model::{EdgeId, Network, NodeId, PoolId, Request, View};
 
 /// Larger networks seldom meet the same pair twice.

@@ -3,14 +3,14 @@
 //! The choice is turned into an ordinary request on a changed view, which the search of `exact` answers.
 
 use super::answer::Preference;
-use super::{Answer, Bound, Budget, DepthFirst, Next};
+use super::{Answer, Bound, Budget, Next, Solver};
 use crate::model::{EdgeId, Function, Names, Network, PoolId, Quantity, Request, Resource, View};
 
 const BUDGET: u64 = 2_000_000;
 
 /// Finds routes through given pools, on the network that it was made for.
 pub struct Waypoints {
-    search: DepthFirst,
+    search: Solver,
     edges: Vec<EdgeId>,
     touched: Vec<PoolId>,
 }
@@ -18,11 +18,7 @@ pub struct Waypoints {
 impl Waypoints {
     /// It keeps its buffers from one request to the next.
     pub fn new(network: &Network) -> Self {
-        Self {
-            search: DepthFirst::new(network, Bound::Auto),
-            edges: Vec::new(),
-            touched: Vec::new(),
-        }
+        Self { search: Solver::new(network, Bound::Auto), edges: Vec::new(), touched: Vec::new() }
     }
 
     /// The cheapest feasible answer that uses these pools, if two million steps find one.

@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use crate::error::Result;
-use crate::routing::{Feasibility, Oracle};
+use crate::routing::{Bound, Feasibility, Solver};
 use crate::sim::{Length, Setup, Simulation};
 use crate::workload::warmup::Warmup;
 
@@ -28,7 +28,8 @@ impl Sample {
         let plain = Scenario { warmup: Warmup::default(), ..scenario.clone() };
         let setup = Setup { warmup: skipped, length, ..plain.setup(plain.seeded(0)) };
         let mut simulation = Simulation::new(setup, plain.requests(plain.seeded(0))?)?;
-        let (mut oracle, mut sample, mut spent) = (Oracle::new(&plain.network), Self::default(), 0);
+        let (mut solver, mut sample, mut spent) =
+            (Solver::new(&plain.network, Bound::Auto), Self::default(), 0);
         let nodes = plain.network.nodes().len() as u64;
         let stride = rows.map_or(1, |_| {
             counted.div_ceil(MOST_REQUESTS.min(TOTAL_BUDGET / (2 * nodes + 1))).max(1)
@@ -41,10 +42,10 @@ impl Sample {
                 && (number - skipped).is_multiple_of(stride)
                 && let Some((request, view)) = simulation.next_request()?
             {
-                let feasibility = oracle.ask(request, &view, BUDGET);
+                let (feasibility, steps) = solver.feasibility(request, &view, BUDGET);
                 sample.requests += u64::from(feasibility != Feasibility::Unknown);
                 sample.never += u64::from(feasibility == Feasibility::Infeasible);
-                spent += oracle.steps + nodes;
+                spent += steps + nodes;
             }
             simulation.pass_over();
         }

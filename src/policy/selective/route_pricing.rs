@@ -4,7 +4,7 @@ use super::allocation::Allocator;
 use super::constraint::Constraint;
 use super::shadow_prices::ShadowPrices;
 use crate::model::{Decision, EdgeId, Network, PoolId, Request, Resource, RouteCheck, View};
-use crate::routing::{Bound, Budget, DepthFirst, Found, LeastPricePath, Next};
+use crate::routing::{Bound, Budget, Found, LeastPricePath, Next, Solver};
 
 /// How long the search for a choice of routes may take to find its first.
 const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;
@@ -54,7 +54,7 @@ pub(super) struct RoutePricing {
     best: Best,
     check: RouteCheck,
     least_price: LeastPricePath,
-    search: DepthFirst,
+    search: Solver,
 }
 
 impl RoutePricing {
@@ -64,7 +64,7 @@ impl RoutePricing {
             best: Best { price: None, edges, takes, placement, allocator: Allocator::new(network) },
             check: RouteCheck::new(network),
             least_price: LeastPricePath::new(network),
-            search: DepthFirst::new(network, Bound::Auto),
+            search: Solver::new(network, Bound::Auto),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::model::Ratio;
+use crate::routing::LEAST_BUDGET_FOR_CACHING;
 use crate::routing::fixture::Fixture;
 
 const BUDGET: u64 = u64::MAX;
@@ -53,7 +54,7 @@ fn the_frontier_table_takes_over_where_searches_are_long_and_spares_states() {
     };
     let table = states(Bound::Auto, BUDGET);
     // A smaller budget does without the table, and differs in nothing else.
-    let grown = states(Bound::Auto, LEAST_BUDGET_FOR_SHORTCUTS - 1);
+    let grown = states(Bound::Auto, LEAST_BUDGET_FOR_CACHING - 1);
     let distance = states(Bound::Distance, BUDGET);
     assert!(table != grown && 4 * table < distance, "{table} {grown} {distance}");
 }

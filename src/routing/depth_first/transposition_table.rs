@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::{NodeId, PoolId};
+use crate::routing::hash::mix;
 
 const SLOT_BITS: u32 = 18;
 /// Until one search fills this many slots they are kept in a map, since allocating them all takes
@@ -16,13 +17,6 @@ const FEW_SLOTS: usize = 4096;
 /// A situation's checksum and its lowest rank.
 type Slot = (u64, u64);
 const EMPTY: Slot = (0, u64::MAX);
-
-/// SplitMix64's finaliser, on 64 bits at a time.
-pub(super) fn mix(value: u64) -> u64 {
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
-}
 
 #[derive(Default)]
 pub(super) struct TranspositionTable {
