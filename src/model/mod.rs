@@ -24,7 +24,7 @@ pub use view::View;
 pub(crate) use network::{Direction, Site, UNLIMITED};
 pub(crate) use outcome::AuditResult;
 pub(crate) use quantity::{Quantity, ratio, to_float};
-pub(crate) use request::{DEFAULT_CLASS, Names};
+pub(crate) use request::{Amounts, DEFAULT_CLASS, Names};
 pub(crate) use route::RouteCheck;
 pub(crate) use tariff::Tariff;
 pub(crate) use timestamped_set::TimestampedSet;

@@ -117,6 +117,8 @@ pub struct Record<'a> {
     pub(crate) resource: Resource,
     /// Every pool touched, in order, with what was taken from it.
     pub(crate) takes: &'a [(PoolId, Resource)],
+    /// What it took of the resources after the first: the pool, the resource and how much.
+    pub(crate) other_takes: &'a [(PoolId, usize, Resource)],
     /// The pool of each function, or none if they may be split.
     pub(crate) pools: &'a [PoolId],
     pub(crate) revenue: f64,
@@ -143,6 +145,7 @@ impl<'a> Record<'a> {
             cost,
             resource,
             takes: &[],
+            other_takes: &[],
             pools: &[],
             revenue: 0.0,
             rent: 0.0,

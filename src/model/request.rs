@@ -40,6 +40,9 @@ pub struct Request {
     pub(crate) class: usize,
 }
 
+/// An amount of each resource, in fixed-point units.
+pub(crate) type Amounts = [u64; limits::RESOURCES];
+
 /// One network function of a chain.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,7 +53,8 @@ pub struct Function {
     pub delay: Cost,
     /// Its needs of the resources after the first, in steps.
     pub(crate) other: [u64; limits::RESOURCES - 1],
-    /// Whether more than `need` decides where it fits: it has hosts, or needs a further resource.
+    /// Whether more than `need` decides where it fits: it needs another resource, or its needs
+    /// depend on the pool. See `View::needs_in`.
     pub(crate) is_constrained: bool,
     /// An index into [`Names::functions`].
     pub(crate) name: usize,
@@ -62,6 +66,13 @@ impl Function {
     /// [`Network::resources`]: crate::Network::resources
     pub fn need_of(&self, resource: usize) -> Resource {
         resource.checked_sub(1).map_or(self.need, |other| Resource(self.other[other].into()))
+    }
+
+    #[inline]
+    pub(crate) fn needs(&self) -> Amounts {
+        let mut needs = [self.need.0 as u64; _];
+        needs[1..].copy_from_slice(&self.other);
+        needs
     }
 }
 

@@ -1,7 +1,8 @@
 //! What a policy may know when it decides.
 
 use super::{
-    Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource, Tariff,
+    Amounts, Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource,
+    Tariff,
 };
 use crate::interrupt::Interrupt;
 
@@ -114,6 +115,13 @@ impl<'a> View<'a> {
     #[inline]
     pub(crate) fn other_free(&self, pool: PoolId) -> &'a [Resource] {
         &self.other_free[self.network.other_range(pool)]
+    }
+
+    /// What a function would take of a pool, or none if it may not run there. Every placement asks
+    /// this, so it alone decides how a need depends on the pool.
+    #[inline]
+    pub(crate) fn needs_in(&self, function: &Function, pool: PoolId) -> Option<Amounts> {
+        self.may_host(function, pool).then(|| function.needs())
     }
 
     /// Whether the request needs bandwidth, and any link has a limit on it.

@@ -13,7 +13,7 @@ use crate::model::{
     AuditResult, Bandwidth, Cost, Decision, EdgeId, Function, Outcome, PoolId, Reason, Request,
     Resource, RouteCheck, View,
 };
-use crate::routing::{ResidualCapacity, is_closed};
+use crate::routing::{ResidualCapacity, first_fit, is_closed};
 use crate::sim::Simulation;
 
 /// What `slp-sim explain` says of a request. It displays as that command prints it, and serialises to its JSON.
@@ -217,17 +217,17 @@ impl Shown<'_> {
     }
 
     /// The first function that finds no room, if they are kept whole.
-    fn stranded(&self) -> Option<Function> {
+    fn unplaced(&self) -> Option<Function> {
         let capacities = self.pools.iter().map(|&pool| ResidualCapacity::new(pool, &self.view));
-        ResidualCapacity::first_left_out(self.request.pieces(), capacities, &self.view)
-            .filter(|_| self.view.whole)
+        let placed = first_fit(self.request.pieces(), capacities, &self.view, |_, _| ());
+        self.request.pieces().nth(placed).filter(|_| self.view.whole)
     }
 
     fn lacking(&self, json: &mut Value) -> Vec<String> {
         let (request, view) = (self.request, &self.view);
         let (cost, resource) =
             (self.cost - request.whole_bound(), request.min_resource - self.offered());
-        let stranded = self.stranded().map(|function| {
+        let unplaced = self.unplaced().map(|function| {
             let name =
                 if request.chain.is_empty() { "the demand" } else { view.function_name(&function) };
             let needs = view
@@ -245,12 +245,12 @@ impl Shown<'_> {
             closed.map(|&edge| view.network.link_name_of(edge)).collect();
         *json = json!({
             "cost": number(cost), "resource": number(resource),
-            "function": stranded.as_ref().map(|stranded| stranded.0), "links": links,
+            "function": unplaced.as_ref().map(|unplaced| unplaced.0), "links": links,
         });
         let lines = [
             (cost > Cost::ZERO).then(|| format!("it costs {cost} too much")),
             (resource > Resource::ZERO).then(|| format!("{resource} of resource")),
-            stranded.map(|(name, needs)| {
+            unplaced.map(|(name, needs)| {
                 format!("a pool in order that may host {name} and has {needs} left")
             }),
         ];

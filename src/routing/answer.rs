@@ -1,6 +1,6 @@
 //! A feasible route together with what it takes, and the ways of choosing that.
 
-use super::ResidualCapacity;
+use super::{ResidualCapacity, first_fit};
 use crate::model::{Cost, Decision, EdgeId, Function, PoolId, Request, Resource, View, to_float};
 
 /// Which of a route's pools are drawn on first.
@@ -202,7 +202,7 @@ impl Answer {
                     .filter(|_| at == 0)
                     .unwrap_or_else(|| ResidualCapacity::new(pool, view));
                 if best.is_none_or(|(best, _)| rank > pools[best].0)
-                    && capacity.take(function, view)
+                    && capacity.take(function, view).is_some()
                     && fits(&chain[placed + 1..], capacity, &pools[at + 1..], view)
                 {
                     best = Some((at, capacity));
@@ -226,5 +226,5 @@ fn fits(
     let capacities = [capacity]
         .into_iter()
         .chain(later.iter().map(|&(_, pool)| ResidualCapacity::new(pool, view)));
-    ResidualCapacity::first_left_out(chain.iter(), capacities, view).is_none()
+    first_fit(chain, capacities, view, |_, _| ()) == chain.len()
 }

@@ -1,15 +1,15 @@
-//! Whether whole functions fit in a pool, one after another.
+//! First fit: the one rule of whether whole functions fit, and where.
 
 use std::borrow::Borrow;
 
 use crate::limits;
-use crate::model::{Function, PoolId, View};
+use crate::model::{Amounts, Function, PoolId, View};
 
-/// What is left in one pool while a request's functions are put into it, in steps.
+/// What is left in one pool while a request's functions are put into it.
 #[derive(Clone, Copy)]
 pub(crate) struct ResidualCapacity {
     pub(crate) pool: PoolId,
-    left: [u64; limits::RESOURCES],
+    left: Amounts,
 }
 
 impl ResidualCapacity {
@@ -27,7 +27,7 @@ impl ResidualCapacity {
     }
 
     /// Adds to what is left of each resource.
-    pub(crate) fn widen(&mut self, more: &[u64; limits::RESOURCES]) {
+    pub(crate) fn widen(&mut self, more: &Amounts) {
         self.left.iter_mut().zip(more).for_each(|(left, more)| *left = left.saturating_add(*more));
     }
 
@@ -38,41 +38,57 @@ impl ResidualCapacity {
 
     /// Whether the pool may host the function, and has all that it needs.
     #[inline]
-    pub(crate) fn fits(&self, function: &Function, view: &View<'_>) -> bool {
-        let has_the_rest = || {
-            function.other.iter().zip(&self.left[1..]).all(|(need, left)| need <= left)
-                && view.may_host(function, self.pool)
-        };
-        function.need.0 <= self.left[0].into() && (!function.is_constrained || has_the_rest())
+    pub(crate) fn fits(mut self, function: &Function, view: &View<'_>) -> bool {
+        self.take(function, view).is_some()
     }
 
-    /// Puts the function in if it fits, and returns whether it did.
-    #[inline]
-    pub(crate) fn take(&mut self, function: &Function, view: &View<'_>) -> bool {
-        let fits = self.fits(function, view);
-        if fits {
-            self.left[0] -= function.need.0 as u64;
+    /// Puts the function in if it fits, and returns what that took.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, function: &Function, view: &View<'_>) -> Option<Amounts> {
+        if !function.is_constrained {
+            self.left[0] = self.left[0].checked_sub(function.need.0 as u64)?;
+            return Some(function.needs());
         }
-        if fits && function.is_constrained {
-            self.left[1..].iter_mut().zip(function.other).for_each(|(left, need)| *left -= need);
-        }
-        fits
+        let needs = view.needs_in(function, self.pool)?;
+        needs.iter().zip(&self.left).all(|(need, left)| need <= left).then(|| {
+            self.left.iter_mut().zip(needs).for_each(|(left, need)| *left -= need);
+            needs
+        })
     }
 
-    /// Puts functions in order into the first of these rooms that each fits, never going back, and
-    /// returns the first that finds none.
+    /// How many of these functions fit, one after another.
     #[inline]
-    pub(crate) fn first_left_out<F: Borrow<Function>>(
-        functions: impl Iterator<Item = F>,
-        mut capacities: impl Iterator<Item = Self>,
+    pub(crate) fn run_length<'f>(
+        mut self,
+        functions: impl IntoIterator<Item = &'f Function>,
         view: &View<'_>,
-    ) -> Option<F> {
-        let mut functions = functions.peekable();
-        while functions.peek().is_some()
-            && let Some(mut capacity) = capacities.next()
-        {
-            while functions.next_if(|function| capacity.take(function.borrow(), view)).is_some() {}
-        }
-        functions.next()
+    ) -> usize {
+        functions.into_iter().map_while(|function| self.take(function, view)).count()
     }
+}
+
+/// Puts each function into the first pool that has room for it, at or after the previous
+/// function's. `place` gets that pool's position and what the function took. Returns how many
+/// functions were placed before one found no room.
+#[inline]
+pub(crate) fn first_fit(
+    functions: impl IntoIterator<Item = impl Borrow<Function>>,
+    pools: impl IntoIterator<Item = ResidualCapacity>,
+    view: &View<'_>,
+    mut place: impl FnMut(usize, Amounts),
+) -> usize {
+    let mut pools = pools.into_iter().enumerate();
+    let Some(mut present) = pools.next() else { return 0 };
+    let placed = functions.into_iter().map_while(|function| {
+        loop {
+            match present.1.take(function.borrow(), view) {
+                Some(needs) => {
+                    place(present.0, needs);
+                    break Some(());
+                }
+                None => present = pools.next()?,
+            }
+        }
+    });
+    placed.count()
 }

@@ -39,7 +39,7 @@ pub(crate) use aggregate::full_mesh;
 pub(crate) use budget::{Budget, DEPTH_FIRST_BUDGET, LEAST_BUDGET_FOR_CACHING};
 pub(crate) use depth_first::{Found, Next};
 pub(crate) use distances::Distances;
-pub(crate) use first_fit::ResidualCapacity;
+pub(crate) use first_fit::{ResidualCapacity, first_fit};
 pub(crate) use fptas::{Fptas, Rounding, Tau};
 pub(crate) use frontier::Bound;
 pub(crate) use least_price_path::LeastPricePath;

@@ -57,14 +57,14 @@ impl<'a> Need<'a> {
 
     #[inline(never)]
     fn after_constrained(&self, placed: u64, pool: PoolId, view: &View<'_>) -> u64 {
-        let (mut capacity, mut sum) = (ResidualCapacity::new(pool, view), 0);
-        for function in self.whole.unwrap_or_default() {
-            if sum >= placed && !capacity.take(function, view) {
-                break;
-            }
-            sum += weight(function);
+        let (mut rest, mut sum) = (self.whole.unwrap_or_default(), 0);
+        while sum < placed
+            && let [first, later @ ..] = rest
+        {
+            (rest, sum) = (later, sum + weight(first));
         }
-        sum
+        let fitting = ResidualCapacity::new(pool, view).run_length(rest, view);
+        sum + rest[..fitting].iter().map(weight).sum::<u64>()
     }
 
     pub(crate) fn after_all(&self, pools: &[PoolId], view: &View<'_>) -> u64 {

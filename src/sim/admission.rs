@@ -2,10 +2,10 @@
 
 use super::Setup;
 use crate::model::{
-    EdgeId, Network, Outcome, PoolId, Quantity, Ratio, Reason, Record, Request, Resource,
+    Amounts, EdgeId, Network, Outcome, PoolId, Quantity, Ratio, Reason, Record, Request, Resource,
     RouteCheck, Tariff, Time, View,
 };
-use crate::routing::ResidualCapacity;
+use crate::routing::{ResidualCapacity, first_fit};
 
 /// Who chooses what each pool gives.
 #[derive(Clone, Copy)]
@@ -15,16 +15,37 @@ pub(super) enum Choice<'a> {
     Pools(&'a [PoolId]),
 }
 
+/// What an answer takes from the pools.
+#[derive(Default)]
+struct Taken {
+    /// Every pool touched, in order.
+    takes: Vec<(PoolId, Resource)>,
+    /// The pool of each function, if they are kept whole.
+    placement: Vec<PoolId>,
+    /// What those functions take of the resources after the first.
+    other_takes: Vec<(PoolId, usize, Resource)>,
+}
+
+impl Taken {
+    /// Puts the next function into the pool at this position.
+    #[inline]
+    fn place(&mut self, position: usize, [first, other @ ..]: Amounts) {
+        let (pool, taken) = &mut self.takes[position];
+        *taken += Resource(first.into());
+        self.placement.push(*pool);
+        for (resource, need) in (1..).zip(other).filter(|(_, need)| *need > 0) {
+            self.other_takes.push((*pool, resource, Resource(need.into())));
+        }
+    }
+}
+
 pub(super) struct Admission {
     epsilon: Ratio,
     strict: bool,
     route_check: RouteCheck,
     edges: Vec<EdgeId>,
     offered: Resource,
-    /// Every pool touched, in order.
-    takes: Vec<(PoolId, Resource)>,
-    /// The pool of each function, if they are kept whole.
-    placement: Vec<PoolId>,
+    taken: Taken,
 }
 
 impl Admission {
@@ -35,8 +56,7 @@ impl Admission {
             route_check: RouteCheck::new(network),
             edges: Vec::new(),
             offered: Resource::ZERO,
-            takes: Vec::new(),
-            placement: Vec::new(),
+            taken: Taken::default(),
         }
     }
 
@@ -50,9 +70,11 @@ impl Admission {
     /// Fills in the route that was checked last.
     #[inline]
     pub(super) fn describe<'a>(&'a self, record: &mut Record<'a>, setup: &Setup) {
-        (record.edges, record.takes, record.pools) = (&self.edges, &self.takes, &self.placement);
+        (record.edges, record.takes, record.pools) =
+            (&self.edges, &self.taken.takes, &self.taken.placement);
         (record.cost, record.resource) =
             (self.route_check.cost + record.request.delay, self.offered);
+        record.other_takes = &self.taken.other_takes;
         let request = record.request;
         let tariff = Tariff::of(request, &setup.tariffs);
         record.rent = tariff.rent(request, request.min_resource.min(self.offered));
@@ -91,8 +113,8 @@ impl Admission {
         let is_in_order = matches!(choice, Choice::Scenario) && !view.whole;
         let mut missing = if is_in_order { request.min_resource.0 as u64 } else { 0 };
         let mut offered = Resource::ZERO;
-        self.takes.clear();
-        self.takes.extend(self.route_check.pools.iter().map(|&pool| {
+        self.taken.takes.clear();
+        self.taken.takes.extend(self.route_check.pools.iter().map(|&pool| {
             let taken = view.usable(pool, missing);
             (offered, missing) = (offered + view.free(pool), missing - taken);
             (pool, Resource(taken.into()))
@@ -106,7 +128,8 @@ impl Admission {
             return Err(format!("the route offers {offered}, but min_resource is {demand}"));
         }
 
-        self.placement.clear();
+        self.taken.placement.clear();
+        self.taken.other_takes.clear();
         let mut fits = true;
         match choice {
             Choice::Amounts(_) if view.whole => {
@@ -131,23 +154,11 @@ impl Admission {
     }
 
     fn take_whole(&mut self, request: &Request, view: &View<'_>) -> bool {
-        let as_function = request.as_function();
-        let mut pieces =
-            if as_function.is_some() { as_function.as_slice() } else { &request.chain };
-        for (pool, taken) in &mut self.takes {
-            if pieces.is_empty() {
-                break;
-            }
-            let mut capacity = ResidualCapacity::new(*pool, view);
-            while let [function, rest @ ..] = pieces
-                && capacity.take(function, view)
-            {
-                *taken += function.need;
-                self.placement.push(*pool);
-                pieces = rest;
-            }
-        }
-        pieces.is_empty()
+        let single = request.as_function();
+        let functions = if single.is_some() { single.as_slice() } else { &request.chain };
+        let pools = self.route_check.pools.iter().map(|&pool| ResidualCapacity::new(pool, view));
+        first_fit(functions, pools, view, |at, needs| self.taken.place(at, needs))
+            == functions.len()
     }
 
     fn place_chosen(
@@ -169,7 +180,7 @@ impl Admission {
                 true => "the demand".into(),
                 false => format!("function {number} (`{}`)", view.function_name(&function)),
             };
-            let Some(at) = self.takes.iter().position(|take| take.0 == pool) else {
+            let Some(at) = self.taken.takes.iter().position(|take| take.0 == pool) else {
                 return Err(format!(
                     "{} goes into pool {}, which the route does not touch",
                     name(),
@@ -193,7 +204,7 @@ impl Admission {
                 Some((last, capacity)) if at == *last => capacity,
                 _ => &mut present.insert((at, ResidualCapacity::new(pool, view))).1,
             };
-            if !capacity.take(&function, view) {
+            let Some(needs) = capacity.take(&function, view) else {
                 let left = |resource| Resource(capacity.left(resource).into());
                 let lacking =
                     network.resources().enumerate().find(|&(i, _)| left(i) < function.need_of(i));
@@ -205,9 +216,8 @@ impl Admission {
                     ),
                     None => "which is not among its `hosts`".into(),
                 }));
-            }
-            self.takes[at].1 += function.need;
-            self.placement.push(pool);
+            };
+            self.taken.place(at, needs);
         }
         Ok(())
     }
@@ -219,7 +229,7 @@ impl Admission {
         view: &View<'_>,
     ) -> Result<(), String> {
         for &(pool, amount) in chosen {
-            let Some((_, taken)) = self.takes.iter_mut().find(|take| take.0 == pool) else {
+            let Some((_, taken)) = self.taken.takes.iter_mut().find(|take| take.0 == pool) else {
                 return Err(format!(
                     "it takes from pool {}, which the route does not touch",
                     pool.0
@@ -234,7 +244,7 @@ impl Admission {
                 ));
             }
         }
-        let total: Resource = self.takes.iter().map(|take| take.1).sum();
+        let total: Resource = self.taken.takes.iter().map(|take| take.1).sum();
         if total == due {
             Ok(())
         } else {

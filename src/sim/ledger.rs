@@ -101,7 +101,7 @@ impl Ledger {
 
     /// Deducts what an admission check has found to be there.
     pub(super) fn admit(&mut self, record: &Record<'_>, network: &Network) {
-        let Record { request, edges, takes, pools, .. } = *record;
+        let Record { request, edges, takes, other_takes, .. } = *record;
         let slot = self.vacant.pop().unwrap_or_else(|| {
             self.leases.push(Lease::default());
             self.leases.len() as u32 - 1
@@ -114,14 +114,11 @@ impl Ledger {
             self.changed_pools.push(pool);
             lease.takes.push((pool, amount));
         }
-        for (function, &pool) in request.chain.iter().zip(pools) {
-            for (at, need) in
-                network.other_range(pool).zip(function.other).filter(|(_, need)| *need > 0)
-            {
-                self.other_free[at] -= Resource(need.into());
-                self.changed_pools.push(pool);
-                lease.other.push((pool, at, Resource(need.into())));
-            }
+        for &(pool, resource, amount) in other_takes {
+            let at = network.other_range(pool).start + resource - 1;
+            self.other_free[at] -= amount;
+            self.changed_pools.push(pool);
+            lease.other.push((pool, at, amount));
         }
         if request.bandwidth > Bandwidth::ZERO {
             for &edge in edges {

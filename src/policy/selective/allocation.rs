@@ -128,7 +128,7 @@ impl Allocator {
                         let need = function.need_of(at).0;
                         if need > 0 { to_float(need) * prices.price(constraint) } else { 0.0 }
                     });
-                let run_end = first + fitting(&self.pieces[first..], empty, view);
+                let run_end = first + empty.run_length(&self.pieces[first..], view);
                 self.slots.push(Slot { price: price.sum(), run_end });
             }
         }
@@ -137,15 +137,9 @@ impl Allocator {
         let mut wider = ResidualCapacity::new(pool, view);
         wider.widen(more);
         for first in 0..self.pieces.len() {
-            let run_end = first + fitting(&self.pieces[first..], wider, view);
+            let run_end = first + wider.run_length(&self.pieces[first..], view);
             self.slots[first] = Slot { run_end, ..self.slots[row + first] };
         }
         0
     }
-}
-
-/// How many of these functions fit, one after another.
-#[inline]
-fn fitting(functions: &[Function], mut capacity: ResidualCapacity, view: &View<'_>) -> usize {
-    functions.iter().take_while(|function| capacity.take(function, view)).count()
 }

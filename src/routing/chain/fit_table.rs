@@ -48,20 +48,14 @@ impl FitTable {
         self.starts[pool.index()] = self.rows.len();
         let empty = ResidualCapacity::new(pool, view);
         for first in 0..=self.functions.len() {
-            let mut capacity = empty;
-            let taken =
-                self.functions[first..].iter().take_while(|function| capacity.take(function, view));
-            self.rows.push((first + taken.count()) as u32);
+            self.rows.push((first + empty.run_length(&self.functions[first..], view)) as u32);
         }
     }
 
     /// The fewest functions that must be placed before `pool` for `placed` to be after it.
     #[inline]
     pub(super) fn before(&self, placed: u32, pool: PoolId, view: &View<'_>) -> u32 {
-        let (mut capacity, earlier) =
-            (ResidualCapacity::new(pool, view), &self.functions[..placed as usize]);
-        placed
-            - earlier.iter().rev().take_while(|function| capacity.take(function, view)).count()
-                as u32
+        let earlier = self.functions[..placed as usize].iter().rev();
+        placed - ResidualCapacity::new(pool, view).run_length(earlier, view) as u32
     }
 }
