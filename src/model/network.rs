@@ -61,7 +61,7 @@ impl Pools {
 }
 
 /// The free bandwidth, in steps, of an edge that has no limit.
-pub(crate) const UNLIMITED: u64 = u64::MAX;
+const UNLIMITED: u64 = u64::MAX;
 
 /// One direction of a link.
 #[derive(Debug, Clone, Copy)]

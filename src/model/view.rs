@@ -1,8 +1,8 @@
 //! What a policy may know when it decides.
 
 use super::{
-    Amounts, Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Resource,
-    Tariff,
+    Amounts, Bandwidth, Cost, EdgeId, Function, Names, Network, NodeId, PoolId, Request, Residual,
+    Resource, Tariff,
 };
 use crate::interrupt::Interrupt;
 
@@ -17,9 +17,11 @@ pub struct View<'a> {
     pub(crate) free: &'a [Resource],
     /// What is free of the resources after the first, pool by pool.
     pub(crate) other_free: &'a [Resource],
-    /// Free bandwidth by edge, in steps; empty if no edge can be closed.
+    /// By edge, in fixed-point units; empty if no link has a limit.
     pub(crate) free_bandwidth: &'a [u64],
-    /// The bandwidth that the request needs, in steps.
+    /// By edge: whether it is closed to every request; empty if none is.
+    pub(crate) closed: &'a [bool],
+    /// The bandwidth that the request needs, in fixed-point units.
     pub(crate) bandwidth_demand: u64,
     /// What has changed since the last request. Either list may hold repeats.
     pub(crate) changed_pools: &'a [PoolId],
@@ -27,6 +29,19 @@ pub struct View<'a> {
     /// The distance to the target, by node. A value above `radius` says only that the distance is above it too.
     pub(crate) to_target: &'a [u64],
     /// The most that a route within the policy's ε can cost.
+    pub(crate) radius: u64,
+    pub(crate) whole: bool,
+    pub(crate) interrupt: &'a Interrupt,
+}
+
+/// The fields of a [`View`] that do not depend on what is free.
+pub(crate) struct ViewContext<'a> {
+    pub(crate) run: u64,
+    pub(crate) network: &'a Network,
+    pub(crate) names: &'a Names,
+    pub(crate) tariffs: &'a [Tariff],
+    pub(crate) bandwidth_demand: u64,
+    pub(crate) to_target: &'a [u64],
     pub(crate) radius: u64,
     pub(crate) whole: bool,
     pub(crate) interrupt: &'a Interrupt,
@@ -64,12 +79,11 @@ impl<'a> View<'a> {
         (self.free_bandwidth[edge.index()] < 2 * self.bandwidth_demand).then_some(other)
     }
 
-    /// Whether an edge has bandwidth enough for this request. A route may use no other.
+    /// Whether this request may use an edge, which needs enough free bandwidth.
     #[inline]
     pub fn is_open(&self, edge: EdgeId) -> bool {
-        self.free_bandwidth
-            .get(edge.index())
-            .is_none_or(|&free_bandwidth| free_bandwidth >= self.bandwidth_demand)
+        self.free_bandwidth.get(edge.index()).is_none_or(|&free| free >= self.bandwidth_demand)
+            && !self.is_closed_to_all(edge)
     }
 
     /// The bandwidth that an edge has free right now, or `None` if it has no limit.
@@ -110,6 +124,49 @@ impl<'a> View<'a> {
     pub fn distance_to_target(&self, node: NodeId) -> Option<Cost> {
         let distance = self.to_target[node.index()];
         (distance <= self.radius).then_some(Cost(distance.into()))
+    }
+
+    #[inline]
+    pub(crate) fn new(residual: &'a Residual, context: ViewContext<'a>) -> Self {
+        let ViewContext {
+            run,
+            network,
+            names,
+            tariffs,
+            bandwidth_demand,
+            to_target,
+            radius,
+            whole,
+            interrupt,
+        } = context;
+        Self {
+            run,
+            network,
+            names,
+            tariffs,
+            free: &residual.first,
+            other_free: &residual.other,
+            free_bandwidth: &residual.bandwidth,
+            closed: &residual.closed,
+            bandwidth_demand,
+            changed_pools: &residual.changed_pools,
+            changed_edges: &residual.changed_edges,
+            to_target,
+            radius,
+            whole,
+            interrupt,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_closed_to_all(&self, edge: EdgeId) -> bool {
+        self.closed.get(edge.index()) == Some(&true)
+    }
+
+    /// Whether any edge may be closed to this request.
+    #[inline]
+    pub(crate) fn restricts_edges(&self) -> bool {
+        self.limits_bandwidth() || !self.closed.is_empty()
     }
 
     #[inline]
@@ -156,7 +213,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// What a pool has free, in steps, but no more than `demand`.
+    /// What a pool has free, in fixed-point units, but no more than `demand`.
     #[inline]
     pub(crate) fn usable(&self, pool: PoolId, demand: u64) -> u64 {
         self.free(pool).0.min(demand.into()) as u64

@@ -110,7 +110,7 @@ impl Fixed {
         budget: &mut Budget<'_>,
     ) -> Result<bool> {
         let KShortest { k, yen, trial, .. } = &mut self.search;
-        let all_open = View { bandwidth_demand: 0, ..*view };
+        let all_open = View { bandwidth_demand: 0, closed: &[], ..*view };
         let (mut routes, mut found) = (Routes::default(), false);
         yen.start(request, &all_open, budget);
         while !found && routes.listed.len() < *k {

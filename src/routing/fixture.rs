@@ -72,6 +72,7 @@ impl Fixture {
                 free: &free,
                 other_free: &[],
                 free_bandwidth: &[],
+                closed: &[],
                 bandwidth_demand: 0,
                 changed_pools: &[],
                 changed_edges: &[],

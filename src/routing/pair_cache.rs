@@ -223,7 +223,7 @@ impl PairCache {
     fn slot(&self, request: &Request, view: &View<'_>) -> Option<usize> {
         let applies = !self.slots.is_empty()
             && !view.whole
-            && !view.limits_bandwidth()
+            && !view.restricts_edges()
             && !request.is_delayed_too_long()
             && u128::from(view.to_target[request.source.index()]) <= request.max_cost.0;
         applies

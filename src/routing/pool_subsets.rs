@@ -50,7 +50,7 @@ impl PoolSubsetSearch {
     pub(crate) fn serves(request: &Request, view: &View<'_>) -> bool {
         view.network.nodes().len() <= MOST_NODES
             && !view.whole
-            && !view.limits_bandwidth()
+            && !view.restricts_edges()
             && request.min_resource.0 > 0
     }
 

@@ -170,13 +170,13 @@ impl<'a> Routes<'a> {
         known.get().into()
     }
 
-    /// Whether the route has the bandwidth that the request needs.
+    /// Whether the request may use every edge of the route.
     #[inline(always)]
     pub(crate) fn is_open(&self, id: RouteId, view: &View<'_>) -> bool {
-        !view.limits_bandwidth() || self.has_bandwidth(id, view)
+        !view.restricts_edges() || self.has_open_edges(id, view)
     }
 
-    fn has_bandwidth(&self, id: RouteId, view: &View<'_>) -> bool {
+    fn has_open_edges(&self, id: RouteId, view: &View<'_>) -> bool {
         let edges = || self.backwards(id).map(|(_, edge)| edge);
         edges().all(|edge| {
             view.is_open(edge)

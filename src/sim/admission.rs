@@ -15,6 +15,17 @@ pub(super) enum Choice<'a> {
     Pools(&'a [PoolId]),
 }
 
+/// Why an answer cannot be carried out.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Impossible {
+    /// It is wrong whatever is free.
+    #[error("{0}")]
+    Malformed(String),
+    /// It would do on a network with more free, as an answer to a stale view may.
+    #[error("{0}")]
+    DoesNotFit(String),
+}
+
 /// What an answer takes from the pools.
 #[derive(Default)]
 struct Taken {
@@ -46,6 +57,8 @@ pub(super) struct Admission {
     edges: Vec<EdgeId>,
     offered: Resource,
     taken: Taken,
+    /// The first thing that did not fit. The check goes on, since the answer may be malformed too.
+    misfit: Option<String>,
 }
 
 impl Admission {
@@ -57,6 +70,7 @@ impl Admission {
             edges: Vec::new(),
             offered: Resource::ZERO,
             taken: Taken::default(),
+            misfit: None,
         }
     }
 
@@ -96,7 +110,25 @@ impl Admission {
     }
 
     /// The outcome of this answer, or why it is impossible.
+    #[inline]
     pub(super) fn check(
+        &mut self,
+        request: &Request,
+        view: &View<'_>,
+        edges: &[EdgeId],
+        choice: Choice<'_>,
+    ) -> Result<Outcome, Impossible> {
+        let outcome = self.follow(request, view, edges, choice);
+        match (outcome, self.misfit.take()) {
+            (Err(flaw), _) => Err(Impossible::Malformed(flaw)),
+            (Ok(_), Some(misfit)) => Err(Impossible::DoesNotFit(misfit)),
+            (Ok(outcome), None) => Ok(outcome),
+        }
+    }
+
+    /// An error says how the answer is malformed.
+    #[inline]
+    fn follow(
         &mut self,
         request: &Request,
         view: &View<'_>,
@@ -104,8 +136,8 @@ impl Admission {
         choice: Choice<'_>,
     ) -> Result<Outcome, String> {
         self.route_check.follow(view.network, request, edges)?;
-        if view.bandwidth_demand > 0 {
-            check_bandwidth(edges, view)?;
+        if view.restricts_edges() {
+            self.misfit = closed_edge(edges, view);
         }
         self.edges.clear();
         self.edges.extend_from_slice(edges);
@@ -125,7 +157,8 @@ impl Admission {
             return Err(format!("the route costs {cost}, but max_cost is {}", request.max_cost));
         }
         if offered < demand && offered.0 + u128::from(self.slack(demand.0)) < demand.0 {
-            return Err(format!("the route offers {offered}, but min_resource is {demand}"));
+            self.misfit
+                .get_or_insert(format!("the route offers {offered}, but min_resource is {demand}"));
         }
 
         self.taken.placement.clear();
@@ -139,7 +172,7 @@ impl Admission {
                         .into(),
                 );
             }
-            Choice::Amounts(chosen) => self.take_chosen(chosen, demand.min(offered), view)?,
+            Choice::Amounts(chosen) => self.take_chosen(chosen, demand, view)?,
             Choice::Pools(pools) => self.place_chosen(pools, request, view)?,
             Choice::Scenario if view.whole => fits = self.take_whole(request, view),
             Choice::Scenario => {}
@@ -204,18 +237,19 @@ impl Admission {
                 Some((last, capacity)) if at == *last => capacity,
                 _ => &mut present.insert((at, ResidualCapacity::new(pool, view))).1,
             };
+            if view.needs_in(&function, pool).is_none() {
+                return Err(flaw("which is not among its `hosts`".into()));
+            }
             let Some(needs) = capacity.take(&function, view) else {
                 let left = |resource| Resource(capacity.left(resource).into());
                 let lacking =
                     network.resources().enumerate().find(|&(i, _)| left(i) < function.need_of(i));
-                return Err(flaw(match lacking.filter(|_| view.may_host(&function, pool)) {
-                    Some((i, resource)) => format!(
-                        "which has {} of `{resource}` left where it needs {}",
-                        left(i),
-                        function.need_of(i)
-                    ),
-                    None => "which is not among its `hosts`".into(),
-                }));
+                let (i, resource) = lacking.unwrap_or_default();
+                let (left, need) = (left(i), function.need_of(i));
+                self.misfit.get_or_insert(flaw(format!(
+                    "which has {left} of `{resource}` left where it needs {need}"
+                )));
+                continue;
             };
             self.taken.place(at, needs);
         }
@@ -225,7 +259,7 @@ impl Admission {
     fn take_chosen(
         &mut self,
         chosen: &[(PoolId, Resource)],
-        due: Resource,
+        demand: Resource,
         view: &View<'_>,
     ) -> Result<(), String> {
         for &(pool, amount) in chosen {
@@ -237,33 +271,40 @@ impl Admission {
             };
             *taken += amount;
             if *taken > view.free(pool) {
-                return Err(format!(
-                    "it takes {taken} from pool {}, which has {} free",
-                    pool.0,
-                    view.free(pool)
+                let (pool, free) = (pool.0, view.free(pool));
+                self.misfit.get_or_insert(format!(
+                    "it takes {taken} from pool {pool}, which has {free} free"
                 ));
             }
         }
         let total: Resource = self.taken.takes.iter().map(|take| take.1).sum();
-        if total == due {
-            Ok(())
-        } else {
-            Err(format!("it takes {total} in all, but must take {due}"))
+        let due = demand.min(self.offered);
+        if total != due {
+            let flaw = format!("it takes {total} in all, but must take {due}");
+            if total > demand || total.0 + u128::from(self.slack(demand.0)) < demand.0 {
+                return Err(flaw);
+            }
+            self.misfit.get_or_insert(flaw);
         }
+        Ok(())
     }
 }
 
-fn check_bandwidth(edges: &[EdgeId], view: &View<'_>) -> Result<(), String> {
-    for &edge in edges {
+/// Says why the route may not use one of its edges, if it may not.
+fn closed_edge(edges: &[EdgeId], view: &View<'_>) -> Option<String> {
+    edges.iter().find_map(|&edge| {
         if !view.is_open(edge) {
-            return Err(format!("edge {} has too little bandwidth free", edge.0));
+            let why = if view.is_closed_to_all(edge) {
+                "is closed"
+            } else {
+                "has too little bandwidth free"
+            };
+            return Some(format!("edge {} {why}", edge.0));
         }
-        if let Some(reverse) = view.excludes(edge).filter(|reverse| edges.contains(reverse)) {
-            return Err(format!(
-                "edges {} and {} share a bandwidth that has room for only one of them",
-                edge.0, reverse.0
-            ));
-        }
-    }
-    Ok(())
+        let reverse = view.excludes(edge).filter(|reverse| edges.contains(reverse))?;
+        Some(format!(
+            "edges {} and {} share a bandwidth that has room for only one of them",
+            edge.0, reverse.0
+        ))
+    })
 }

@@ -1,106 +1,108 @@
-//! What is free, who holds the rest and until when.
+//! Which admitted request holds what, and what that leaves free.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use crate::model::{Bandwidth, EdgeId, Network, PoolId, Record, Resource, Time, UNLIMITED};
+use super::events::{Event, EventKey, EventQueue};
+use crate::model::{Bandwidth, EdgeId, Network, PoolId, Record, Residual, Resource, Time};
 use crate::policy::Departure;
-use crate::stats::Usage;
+use crate::stats::{Booking, Usage};
+
+/// Something that a request can hold.
+#[derive(Debug, Clone, Copy)]
+#[cfg_attr(not(test), expect(dead_code, reason = "no scenario ends a request early"))]
+pub(crate) enum Holding {
+    /// Any amount of any of its resources.
+    Pool(PoolId),
+    /// A route over it, with or without bandwidth.
+    Edge(EdgeId),
+}
 
 /// What one admitted request holds.
 #[derive(Default)]
 struct Lease {
     id: u64,
     since: Time,
+    /// None once it has ended.
+    departure: Option<EventKey>,
     takes: Vec<(PoolId, Resource)>,
-    /// What it took of the resources after the first: the pool, the place in `other_free`, and how much.
-    other: Vec<(PoolId, usize, Resource)>,
-    /// The edges of its route that have a limit on bandwidth.
-    edges: Vec<EdgeId>,
+    /// What it took of the resources after the first: the pool, the resource and how much.
+    other_takes: Vec<(PoolId, usize, Resource)>,
+    route: Vec<EdgeId>,
     bandwidth: Bandwidth,
+    /// None in the warm-up.
+    booking: Option<Booking>,
 }
 
-impl Usage {
+impl Lease {
+    /// The edges on which it holds bandwidth that has a limit.
     #[inline]
-    fn credit(&mut self, lease: &Lease, from: Time, until: Time) {
-        let span = (until - lease.since.max(from)).to_f64();
-        for &(pool, amount) in &lease.takes {
-            self.pools[pool.index()] += amount.to_f64() * span;
+    fn limited_edges(&self, network: &Network) -> impl Iterator<Item = EdgeId> {
+        let route = if self.bandwidth > Bandwidth::ZERO { &self.route[..] } else { &[] };
+        route.iter().copied().filter(|&edge| network.bandwidth(edge).is_some())
+    }
+
+    fn holds(&self, holding: Holding) -> bool {
+        match holding {
+            Holding::Pool(pool) => {
+                self.takes.iter().any(|take| take.0 == pool)
+                    || self.other_takes.iter().any(|take| take.0 == pool)
+            }
+            Holding::Edge(edge) => self.route.contains(&edge),
         }
-        for &(_, at, amount) in &lease.other {
-            self.other[at] += amount.to_f64() * span;
+    }
+
+    /// Adds what it has held between two times.
+    #[inline]
+    fn credit(&self, usage: &mut Usage, from: Time, until: Time, network: &Network) {
+        let span = (until - self.since.max(from)).to_f64();
+        for &(pool, amount) in &self.takes {
+            usage.pools[pool.index()] += amount.to_f64() * span;
         }
-        if !lease.edges.is_empty() {
-            self.bandwidth += lease.bandwidth.to_f64() * lease.edges.len() as f64 * span;
-            let held = lease.bandwidth.to_f64() * span;
-            lease.edges.iter().for_each(|edge| self.edges[edge.index()] += held);
+        for &(pool, resource, amount) in &self.other_takes {
+            usage.other[network.other_range(pool)][resource - 1] += amount.to_f64() * span;
+        }
+        if self.bandwidth > Bandwidth::ZERO {
+            let (bandwidth, mut edges) = (self.bandwidth.to_f64(), 0.0);
+            for edge in self.limited_edges(network) {
+                usage.edges[edge.index()] += bandwidth * span;
+                edges += 1.0;
+            }
+            usage.bandwidth += bandwidth * edges * span;
         }
     }
 }
 
 pub(super) struct Ledger {
-    pub(super) free: Vec<Resource>,
-    /// The resources after the first, pool by pool.
-    pub(super) other_free: Vec<Resource>,
-    /// Free bandwidth by edge, in steps; empty if no link has a limit.
-    pub(super) free_bandwidth: Vec<u64>,
-    pub(super) resource_in_use: Resource,
-    pub(super) bandwidth_in_use: Bandwidth,
-    pub(super) changed_pools: Vec<PoolId>,
-    pub(super) changed_edges: Vec<EdgeId>,
+    pub(super) residual: Residual,
     /// When the warm-up ended.
     pub(super) measured_from: Option<Time>,
-    /// Each key has the time of a departure in its high bits, and an index into `leases` in its low 32.
-    due: BinaryHeap<Reverse<u128>>,
+    /// A slot is used again, with its buffers.
     leases: Vec<Lease>,
-    /// The leases that ended since the last decision, with when. They are kept until the next.
+    /// The slots whose leases ended since the last decision, with when. They are kept until the next.
     departed: Vec<(u32, Time)>,
     vacant: Vec<u32>,
     /// The usage of the leases that have ended.
     usage: Usage,
 }
 
-/// An edge's free bandwidth has changed, and with it that of the edge which shares it.
-#[inline]
-fn note_change(
-    edge: EdgeId,
-    free_bandwidth: &mut [u64],
-    changed: &mut Vec<EdgeId>,
-    network: &Network,
-) {
-    changed.push(edge);
-    if let Some(reverse) = network.shares_bandwidth_with(edge) {
-        free_bandwidth[reverse.index()] = free_bandwidth[edge.index()];
-        changed.push(reverse);
-    }
-}
-
 impl Ledger {
     pub(super) fn new(network: &Network) -> Self {
         Self {
-            free: network.capacities().to_vec(),
-            other_free: network.other_capacities().to_vec(),
-            free_bandwidth: network.full_bandwidths().collect(),
-            resource_in_use: Resource::ZERO,
-            bandwidth_in_use: Bandwidth::ZERO,
-            changed_pools: Vec::new(),
-            changed_edges: Vec::new(),
+            residual: Residual::idle(network),
             measured_from: None,
-            due: BinaryHeap::new(),
-            departed: Vec::new(),
             leases: Vec::new(),
+            departed: Vec::new(),
             vacant: Vec::new(),
-            usage: Usage {
-                pools: vec![0.0; network.pools().len()],
-                other: vec![0.0; network.other_capacities().len()],
-                bandwidth: 0.0,
-                edges: vec![0.0; network.bandwidths().len()],
-            },
+            usage: Usage::none(network),
         }
     }
 
-    /// Deducts what an admission check has found to be there.
-    pub(super) fn admit(&mut self, record: &Record<'_>, network: &Network) {
+    /// Deducts what an admission check has found to be there, and schedules the departure.
+    #[inline]
+    pub(super) fn admit(
+        &mut self,
+        record: &Record<'_>,
+        events: &mut EventQueue,
+        network: &Network,
+    ) {
         let Record { request, edges, takes, other_takes, .. } = *record;
         let slot = self.vacant.pop().unwrap_or_else(|| {
             self.leases.push(Lease::default());
@@ -108,60 +110,68 @@ impl Ledger {
         });
         let lease = &mut self.leases[slot as usize];
         (lease.id, lease.since, lease.bandwidth) = (request.id, request.arrival, request.bandwidth);
+        lease.departure =
+            Some(events.schedule(request.arrival + request.holding, Event::Departure(slot)));
+        lease.booking = Booking::of(record);
+        edges.clone_into(&mut lease.route);
+        lease.takes.clear();
         for &(pool, amount) in takes.iter().filter(|take| take.1 > Resource::ZERO) {
-            self.free[pool.index()] -= amount;
-            self.resource_in_use += amount;
-            self.changed_pools.push(pool);
+            self.residual.take(pool, 0, amount, network);
             lease.takes.push((pool, amount));
         }
+        lease.other_takes.clear();
         for &(pool, resource, amount) in other_takes {
-            let at = network.other_range(pool).start + resource - 1;
-            self.other_free[at] -= amount;
-            self.changed_pools.push(pool);
-            lease.other.push((pool, at, amount));
+            self.residual.take(pool, resource, amount, network);
+            lease.other_takes.push((pool, resource, amount));
         }
-        if request.bandwidth > Bandwidth::ZERO {
-            for &edge in edges {
-                if let Some(free_bandwidth) =
-                    self.free_bandwidth.get_mut(edge.index()).filter(|s| **s != UNLIMITED)
-                {
-                    *free_bandwidth -= request.bandwidth.0 as u64;
-                    self.bandwidth_in_use += request.bandwidth;
-                    lease.edges.push(edge);
-                    note_change(edge, &mut self.free_bandwidth, &mut self.changed_edges, network);
-                }
-            }
+        for edge in lease.limited_edges(network) {
+            self.residual.take_bandwidth(edge, lease.bandwidth, network);
         }
-        self.due.push(Reverse((request.arrival + request.holding).0 << 32 | u128::from(slot)));
     }
 
+    /// Ends the lease in this slot, and gives back what it took.
     #[inline]
-    pub(super) fn next_departure(&self) -> Option<Time> {
-        self.due.peek().map(|key| Time(key.0 >> 32))
-    }
-
-    /// Returns what the next request to depart took.
-    pub(super) fn release(&mut self, network: &Network) {
-        let Some(Reverse(key)) = self.due.pop() else { return };
-        let lease = &self.leases[key as u32 as usize];
+    pub(super) fn release(&mut self, slot: u32, now: Time, network: &Network) {
+        let lease = &mut self.leases[slot as usize];
+        lease.departure = None;
         if let Some(from) = self.measured_from {
-            self.usage.credit(lease, from, Time(key >> 32));
+            lease.credit(&mut self.usage, from, now, network);
         }
         for &(pool, amount) in &lease.takes {
-            self.free[pool.index()] += amount;
-            self.resource_in_use -= amount;
-            self.changed_pools.push(pool);
+            self.residual.give_back(pool, 0, amount, network);
         }
-        for &(pool, at, amount) in &lease.other {
-            self.other_free[at] += amount;
-            self.changed_pools.push(pool);
+        for &(pool, resource, amount) in &lease.other_takes {
+            self.residual.give_back(pool, resource, amount, network);
         }
-        for &edge in &lease.edges {
-            self.free_bandwidth[edge.index()] += lease.bandwidth.0 as u64;
-            self.bandwidth_in_use -= lease.bandwidth;
-            note_change(edge, &mut self.free_bandwidth, &mut self.changed_edges, network);
+        for edge in lease.limited_edges(network) {
+            self.residual.give_back_bandwidth(edge, lease.bandwidth, network);
         }
-        self.departed.push((key as u32, Time(key >> 32)));
+        self.departed.push((slot, now));
+    }
+
+    fn active_leases(&self) -> impl Iterator<Item = (u32, &Lease)> {
+        (0..).zip(&self.leases).filter(|(_, lease)| lease.departure.is_some())
+    }
+
+    /// The slots of the requests that hold something, in order of arrival.
+    pub(super) fn holders(&self, holding: Holding) -> Vec<u32> {
+        let holders = self.active_leases().filter(|(_, lease)| lease.holds(holding));
+        let mut slots: Vec<_> = holders.map(|(slot, _)| slot).collect();
+        slots.sort_unstable_by_key(|&slot| self.leases[slot as usize].id);
+        slots
+    }
+
+    /// Releases a lease before its departure, and returns what was booked for its whole stay.
+    pub(super) fn end_early(
+        &mut self,
+        slot: u32,
+        now: Time,
+        events: &mut EventQueue,
+        network: &Network,
+    ) -> Option<Booking> {
+        events.cancel(self.leases[slot as usize].departure?);
+        self.release(slot, now, network);
+        self.leases[slot as usize].booking
     }
 
     pub(super) fn departures(&self) -> impl Iterator<Item = Departure<'_>> {
@@ -174,46 +184,29 @@ impl Ledger {
     /// Call it at each decision, before an admission.
     #[inline]
     pub(super) fn forget_changes(&mut self) {
-        self.changed_pools.clear();
-        self.changed_edges.clear();
-        for (slot, _) in self.departed.drain(..) {
-            let lease = &mut self.leases[slot as usize];
-            lease.takes.clear();
-            lease.other.clear();
-            lease.edges.clear();
-            self.vacant.push(slot);
-        }
-    }
-
-    pub(super) fn free_of(&self, pool: PoolId, resource: usize, network: &Network) -> Resource {
-        resource.checked_sub(1).map_or(self.free[pool.index()], |other| {
-            self.other_free[network.other_range(pool)][other]
-        })
+        self.residual.forget_changes();
+        self.vacant.extend(self.departed.drain(..).map(|(slot, _)| slot));
     }
 
     pub(super) fn active(&self) -> usize {
-        self.due.len()
+        self.leases.len() - self.vacant.len() - self.departed.len()
     }
 
     /// The usage from the end of the warm-up until `now`.
-    pub(super) fn usage(&self, now: Time) -> Usage {
+    pub(super) fn usage(&self, now: Time, network: &Network) -> Usage {
         let mut usage = self.usage.clone();
         if let Some(from) = self.measured_from {
-            let mut is_active = vec![true; self.leases.len()];
-            self.departed.iter().for_each(|&(slot, _)| is_active[slot as usize] = false);
-            let active = self.leases.iter().zip(is_active).filter(|(_, is_active)| *is_active);
-            active.for_each(|(lease, _)| usage.credit(lease, from, now));
+            self.active_leases()
+                .for_each(|(_, lease)| lease.credit(&mut usage, from, now, network));
         }
         usage
     }
 
     /// Lets every request depart, and returns whether all is then exactly as configured.
     pub(super) fn balances(mut self, network: &Network) -> bool {
-        while self.active() > 0 {
-            self.release(network);
+        for slot in Vec::from_iter(self.active_leases().map(|(slot, _)| slot)) {
+            self.release(slot, Time::ZERO, network);
         }
-        self.free == network.capacities()
-            && self.other_free == network.other_capacities()
-            && self.free_bandwidth.iter().copied().eq(network.full_bandwidths())
+        self.residual.is_idle(network)
     }
 }

@@ -1,10 +1,10 @@
-//! The simulation that its caller steps, with its ledger.
+//! The simulation that its caller steps, with its queue of events and its ledger.
 
 mod admission;
+mod events;
 mod ledger;
 mod setup;
 mod simulation;
-mod statistics;
 
 pub use simulation::Simulation;
 

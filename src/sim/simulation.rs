@@ -4,19 +4,20 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use super::admission::{Admission, Choice};
-use super::ledger::Ledger;
-use super::statistics::{RunProgress, Statistics};
+use super::events::{Event, EventQueue};
+use super::ledger::{Holding, Ledger};
 use super::{Length, Setup};
 use crate::analysis::{Blame, Diagnosis};
 use crate::error::{Error, Kind, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{
-    AuditResult, Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Time, View,
+    AuditResult, Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Residual,
+    Time, View, ViewContext,
 };
 use crate::policy::{Departure, Policy, RunStart};
 use crate::routing::Distances;
 use crate::stats::series::Windowing;
-use crate::stats::{Snapshot, Summary};
+use crate::stats::{RunState, Snapshot, Statistics, Summary};
 use crate::workload::{Extras, Requests};
 
 /// Numbers the runs of this process, so that a policy can tell when it meets another.
@@ -51,22 +52,25 @@ struct World {
 impl World {
     #[inline]
     fn view(&self) -> View<'_> {
-        View {
-            run: self.run,
-            network: &self.setup.network,
-            names: self.requests.names(),
-            tariffs: &self.setup.tariffs,
-            free: &self.ledger.free,
-            other_free: &self.ledger.other_free,
-            free_bandwidth: &self.ledger.free_bandwidth,
-            bandwidth_demand: self.request.bandwidth.0 as u64,
-            changed_pools: &self.ledger.changed_pools,
-            changed_edges: &self.ledger.changed_edges,
-            to_target: self.distances.row(self.request.target),
-            radius: self.radius,
-            whole: self.setup.whole,
-            interrupt: &self.setup.interrupt,
-        }
+        self.view_on(&self.ledger.residual)
+    }
+
+    #[inline]
+    fn view_on<'a>(&'a self, residual: &'a Residual) -> View<'a> {
+        View::new(
+            residual,
+            ViewContext {
+                run: self.run,
+                network: &self.setup.network,
+                names: self.requests.names(),
+                tariffs: &self.setup.tariffs,
+                bandwidth_demand: self.request.bandwidth.0 as u64,
+                to_target: self.distances.row(self.request.target),
+                radius: self.radius,
+                whole: self.setup.whole,
+                interrupt: &self.setup.interrupt,
+            },
+        )
     }
 }
 
@@ -83,6 +87,7 @@ pub struct Simulation {
     admission: Admission,
     diagnosis: Diagnosis,
     statistics: Statistics,
+    events: EventQueue,
     stage: Stage,
     /// Whether the requests ended before enough were counted, or ended at all if any number will do.
     ran_out: bool,
@@ -101,7 +106,8 @@ impl Simulation {
         Ok(Self {
             admission: Admission::new(network, setup.epsilon, setup.strict),
             diagnosis: Diagnosis::default(),
-            statistics: Statistics::new(&setup)?,
+            statistics: Statistics::new(network, setup.workload.clone(), setup.audit)?,
+            events: EventQueue::default(),
             world: World {
                 run: RUNS.fetch_add(1, Ordering::Relaxed),
                 requests,
@@ -279,7 +285,7 @@ impl Simulation {
         ledger.forget_changes();
         if admitted {
             self.admission.describe(&mut record, setup);
-            ledger.admit(&record, &setup.network);
+            ledger.admit(&record, &mut self.events, &setup.network);
         }
         // Under `max_stretch` the distances were found when the request was drawn.
         let latency = self.answered - self.asked + std::mem::take(&mut distances.search_time);
@@ -428,12 +434,28 @@ impl Simulation {
     #[inline(always)]
     pub(crate) fn advance(&mut self, until: Time) {
         let (ledger, until) = (&mut self.world.ledger, until.max(self.now));
-        while let Some(departure) = ledger.next_departure().filter(|&time| time <= until) {
-            self.statistics.advance(departure, ledger);
-            ledger.release(&self.world.setup.network);
+        while let Some((time, event)) = self.events.pop_due(until) {
+            self.statistics.advance(time, &ledger.residual);
+            match event {
+                Event::Departure(slot) => ledger.release(slot, time, &self.world.setup.network),
+            }
         }
-        self.statistics.advance(until, ledger);
+        self.statistics.advance(until, &ledger.residual);
         self.now = until;
+    }
+
+    /// Ends every admitted request that holds this, in order of arrival. Each keeps the revenue and
+    /// the carried load of the time that it was served, and the policy hears of it as a departure.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no scenario ends a request early"))]
+    pub(super) fn end_holders(&mut self, holding: Holding) {
+        let World { ledger, setup, .. } = &mut self.world;
+        for slot in ledger.holders(holding) {
+            if let Some(booking) =
+                ledger.end_early(slot, self.now, &mut self.events, &setup.network)
+            {
+                self.statistics.refund(&booking, self.now);
+            }
+        }
     }
 
     #[inline]
@@ -551,39 +573,24 @@ impl Simulation {
             }
             Length::Unlimited => None,
         };
-        let progress = RunProgress {
+        self.statistics.snapshot(RunState {
+            scenario: &setup.name,
+            policy: &setup.label,
+            seed: setup.seed.seed,
+            is_audited: setup.audit,
+            warnings: &setup.warnings,
+            network: &setup.network,
             names: requests.names(),
-            now: self.now,
+            residual: &ledger.residual,
+            active: ledger.active(),
+            span: ledger.measured_from.map_or(0.0, |from| (self.now - from).to_f64()),
+            usage: ledger.usage(self.now, &setup.network),
             decided: self.decided,
             share_done: counted.into_iter().chain(requests.progress()).reduce(f64::max),
             wall: self.started.elapsed(),
-        };
-        self.statistics.snapshot(setup, &progress, ledger)
+        })
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use std::time::Duration;
-
-    use super::*;
-
-    #[test]
-    fn the_distances_that_a_stretch_needs_count_as_solver_latency() {
-        let yaml = "network: {generate: {ring: {domains: 3}}}
-workload: {arrival_rate: 1, holding_time: 1, min_resource: 1, max_stretch: 2}
-run: {warmup: 0}";
-        let mut simulation =
-            crate::Scenario::from_yaml(yaml, &[]).unwrap().simulation(1, 0).unwrap();
-        simulation.next_arrival().unwrap();
-        assert!(simulation.world.distances.search_time > Duration::ZERO);
-        // No real search takes an hour, so the clock cannot decide this test.
-        simulation.world.distances.search_time = Duration::from_secs(3600);
-        for _ in 0..2 {
-            simulation.next_request().unwrap();
-            simulation.apply(Decision::Refuse).unwrap();
-        }
-        let mean = simulation.summary().timing.solver_seconds.unwrap().mean;
-        assert!((1800.0..3600.0).contains(&mean), "{mean}");
-    }
-}
+mod tests;

@@ -4,12 +4,12 @@ use std::ops::{Add, Mul};
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Record, Time, ratio, to_float};
+use crate::model::{Record, Request, Resource, Time, ratio, to_float};
 
 /// Requests, and what they demanded and were granted of the first resource, in its steps.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Load {
-    pub(crate) requests: f64,
+    pub(super) requests: f64,
     demanded: f64,
     granted: f64,
 }
@@ -23,7 +23,7 @@ impl Load {
         Self { requests: 1.0, demanded: to_float(demanded.0), granted: to_float(granted.0) }
     }
 
-    pub(crate) fn granted_share(self) -> Option<f64> {
+    pub(super) fn granted_share(self) -> Option<f64> {
         ratio(self.granted, self.demanded)
     }
 }
@@ -51,9 +51,40 @@ impl Mul<f64> for Load {
     }
 }
 
+/// What a counted request was credited with for its whole holding time.
+#[derive(Clone, Copy)]
+pub(crate) struct Booking {
+    pub(super) class: usize,
+    pub(super) arrival: Time,
+    holding: Time,
+    /// Its revenue for each unit of time.
+    pub(super) rent: f64,
+    granted: Resource,
+}
+
+impl Booking {
+    /// None for a request of the warm-up.
+    #[inline]
+    pub(crate) fn of(record: &Record<'_>) -> Option<Self> {
+        let Request { class, arrival, holding, min_resource, .. } = *record.request;
+        let granted = min_resource.min(record.resource);
+        (!record.warmup).then_some(Self { class, arrival, holding, rent: record.rent, granted })
+    }
+
+    /// What it carries for each unit of time. Its demand counts in full however it ends.
+    pub(super) fn carried(&self) -> Load {
+        Load { granted: to_float(self.granted.0), ..Load::default() }
+    }
+
+    /// The holding time that is left, or none if it would never depart.
+    pub(super) fn remaining(&self, now: Time) -> Option<f64> {
+        (self.holding != Time::FOREVER).then(|| (self.arrival + self.holding - now).to_f64())
+    }
+}
+
 /// A sum over requests, to which those that never depart keep adding as time passes.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Accrued<T> {
+pub(super) struct Accrued<T> {
     sum: T,
     /// What those add in each unit of time. `sum` has it up to `since`.
     rate: T,
@@ -62,27 +93,35 @@ pub(crate) struct Accrued<T> {
 
 impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Accrued<T> {
     #[inline]
-    pub(crate) fn add(&mut self, amount: T) {
+    pub(super) fn add(&mut self, amount: T) {
         self.sum = self.sum + amount;
     }
 
     /// Adds `rate` in each unit of time from `since` on.
     #[inline]
-    pub(crate) fn add_for_ever(&mut self, rate: T, since: Time) {
+    pub(super) fn add_for_ever(&mut self, rate: T, since: Time) {
         *self = Self { sum: self.until(since), rate: self.rate + rate, since };
     }
 
-    pub(crate) fn until(&self, end: Time) -> T {
+    /// Takes back `rate` for the time that is `remaining` after `now`, or for ever.
+    pub(super) fn take_back(&mut self, rate: T, now: Time, remaining: Option<f64>) {
+        match remaining {
+            Some(span) => self.add(rate * -span),
+            None => self.add_for_ever(rate * -1.0, now),
+        }
+    }
+
+    pub(super) fn until(&self, end: Time) -> T {
         self.sum + self.rate * (end - self.since).to_f64()
     }
 }
 
 /// The sum of each request's load times its holding time.
-pub(crate) type Held = Accrued<Load>;
+pub(super) type Held = Accrued<Load>;
 
 impl Held {
     #[inline]
-    pub(crate) fn count(&mut self, record: &Record<'_>) {
+    pub(super) fn count(&mut self, record: &Record<'_>) {
         let (request, load) = (record.request, Load::of(record));
         if request.holding == Time::FOREVER {
             self.add_for_ever(load, request.arrival);

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Booking;
 use super::load::Load;
 use crate::model::{Outcome, Quantity, Record, Time, ratio};
 
@@ -174,6 +175,15 @@ impl Recorder {
     pub(crate) fn finish(mut self) -> Series {
         self.series.windows.pop_if(|window| window.span == 0.0 && window.requests == 0);
         self.series
+    }
+
+    /// A request's load stands in the window of its arrival, unless it would never have departed.
+    pub(super) fn refund(&mut self, booking: &Booking, now: Time) {
+        let (load, time) = match booking.remaining(now) {
+            Some(span) => (&mut self.series.at(booking.arrival.0 / self.series.width).held, span),
+            None => (&mut self.staying, 1.0),
+        };
+        *load = *load + booking.carried() * -time;
     }
 
     pub(crate) fn count(&mut self, record: &Record<'_>) {

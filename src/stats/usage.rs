@@ -14,6 +14,15 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
+    pub(crate) fn none(network: &Network) -> Self {
+        Self {
+            pools: vec![0.0; network.pools().len()],
+            other: vec![0.0; network.other_capacities().len()],
+            bandwidth: 0.0,
+            edges: vec![0.0; network.bandwidths().len()],
+        }
+    }
+
     pub(crate) fn of(&self, pool: PoolId, resource: usize, network: &Network) -> f64 {
         resource
             .checked_sub(1)

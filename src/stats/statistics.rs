@@ -1,81 +1,55 @@
 //! Counting decisions after the warm-up, and summing them up.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use hdrhistogram::Histogram;
 
-use super::Setup;
-use super::ledger::Ledger;
+use super::batches::{Batches, Correlation};
+use super::histogram::{self, Buckets};
+use super::series::{Recorder, Series, Windowing};
+use super::sites::Sites;
+use super::summary::{Audit, ClassSummary, Latency, Present, Timing, Utilised};
+use super::tally::Tally;
+use super::{Booking, Snapshot, Summary, Usage};
 use crate::analysis::Blame;
 use crate::error::{Error, Result};
-use crate::model::{AuditResult, Names, Outcome, PoolId, Reason, Record, Resource, Time, ratio};
-use crate::stats::batches::{Batches, Correlation};
-use crate::stats::histogram::{self, Buckets};
-use crate::stats::load::{Accrued, Held, Load};
-use crate::stats::series::{Recorder, Series, Windowing};
-use crate::stats::sites::Sites;
-use crate::stats::summary::{Audit, ClassSummary, Latency, Present, Timing, Totals, Utilised};
-use crate::stats::{Snapshot, Summary};
+use crate::model::{AuditResult, Names, Network, PoolId, Record, Residual, Resource, Time, ratio};
+use crate::workload::Workload;
 
-#[derive(Clone, Default)]
-struct Tally {
-    accepted: u64,
-    approximate: u64,
-    rejections: [u64; Reason::ALL.len()],
-    demanded: Resource,
-    granted: Resource,
-    held: Held,
-    revenue: Accrued<f64>,
-}
-
-impl Tally {
-    fn load(tallies: &[Self], end: Time) -> Load {
-        tallies.iter().fold(Load::default(), |sum, tally| sum + tally.held.until(end))
-    }
-
-    fn totals(tallies: &[Self], end: Time) -> Totals {
-        let count = |of: &dyn Fn(&Self) -> u64| tallies.iter().map(of).sum::<u64>();
-        let amount = |of: fn(&Self) -> Resource| tallies.iter().map(of).sum::<Resource>().to_f64();
-        let (accepted, approximate) = (count(&|t| t.accepted), count(&|t| t.approximate));
-        let rejected = count(&|t| t.rejections.iter().sum());
-        let requests = accepted + approximate + rejected;
-        Totals {
-            requests,
-            accepted,
-            approximate,
-            rejected,
-            acceptance_rate: ratio((accepted + approximate) as f64, requests as f64),
-            approximate_rate: ratio(approximate as f64, requests as f64),
-            resource_acceptance_rate: ratio(amount(|t| t.granted), amount(|t| t.demanded)),
-            carried_rate: Self::load(tallies, end).granted_share(),
-            blocking_rate: ratio(rejected as f64, requests as f64),
-            rejections: Reason::ALL.map(|r| (r, count(&|t| t.rejections[r as usize]))).into(),
-            revenue: tallies.iter().fold(0.0, |sum, tally| sum + tally.revenue.until(end)),
-        }
-    }
-}
-
-/// How far a run has come.
-pub(super) struct RunProgress<'a> {
-    pub(super) names: &'a Names,
-    pub(super) now: Time,
+/// What a snapshot shows besides the counts.
+pub(crate) struct RunState<'a> {
+    pub(crate) scenario: &'a str,
+    pub(crate) policy: &'a str,
+    pub(crate) seed: u64,
+    pub(crate) is_audited: bool,
+    pub(crate) warnings: &'a [String],
+    pub(crate) network: &'a Network,
+    pub(crate) names: &'a Names,
+    pub(crate) residual: &'a Residual,
+    /// The admitted requests that have not departed.
+    pub(crate) active: usize,
+    /// The simulated time since the warm-up, and the usage in it.
+    pub(crate) span: f64,
+    pub(crate) usage: Usage,
     /// The requests decided so far, with those of the warm-up.
-    pub(super) decided: u64,
-    pub(super) share_done: Option<f64>,
-    pub(super) wall: Duration,
+    pub(crate) decided: u64,
+    pub(crate) share_done: Option<f64>,
+    pub(crate) wall: Duration,
 }
 
-pub(super) struct Statistics {
+pub(crate) struct Statistics {
+    workload: Option<Arc<Workload>>,
     total_resource: f64,
     total_bandwidth: f64,
     classes: Vec<Tally>,
-    /// The last arrival, or the end of the run's duration. Requests that never depart count until then.
+    /// The last arrival or early end, or the end of the run's duration. Requests that never depart count until then.
     end: Time,
     batches: Batches,
     /// It counts every request, since those of the warm-up are still in the network.
     correlation: Correlation,
     audit: Audit,
-    pub(super) blame: Blame,
+    pub(crate) blame: Blame,
     /// The solver's latency in nanoseconds, kept to three digits. `solver_time` is its exact sum.
     latency: Histogram<u64>,
     solver_time: Duration,
@@ -85,16 +59,21 @@ pub(super) struct Statistics {
 }
 
 impl Statistics {
-    pub(crate) fn new(setup: &Setup) -> Result<Self> {
+    pub(crate) fn new(
+        network: &Network,
+        workload: Option<Arc<Workload>>,
+        is_audited: bool,
+    ) -> Result<Self> {
         Ok(Self {
-            total_resource: setup.network.total_resource().to_f64(),
-            total_bandwidth: setup.network.total_bandwidth().to_f64(),
+            total_resource: network.total_resource().to_f64(),
+            total_bandwidth: network.total_bandwidth().to_f64(),
             classes: Vec::new(),
             end: Time::ZERO,
             batches: Batches::new(),
-            correlation: Correlation::new(setup.workload.clone()),
+            correlation: Correlation::new(workload.clone()),
+            workload,
             audit: Audit { never: Some(0), ..Audit::default() },
-            blame: Blame::new(setup.audit),
+            blame: Blame::new(is_audited),
             latency: Histogram::new(3).map_err(Error::new)?,
             solver_time: Duration::ZERO,
             cost: Buckets::new(&histogram::COST),
@@ -103,24 +82,24 @@ impl Statistics {
         })
     }
 
-    pub(super) fn begin_series(&mut self, windowing: Option<Windowing>, now: Time) {
+    pub(crate) fn begin_series(&mut self, windowing: Option<Windowing>, now: Time) {
         self.recorder = windowing.map(|windowing| Recorder::new(windowing, now));
     }
 
-    pub(super) fn count_until(&mut self, end: Time) {
+    pub(crate) fn count_until(&mut self, end: Time) {
         self.end = end;
     }
 
-    pub(super) fn take_series(&mut self) -> Option<Series> {
+    pub(crate) fn take_series(&mut self) -> Option<Series> {
         self.recorder.take().map(Recorder::finish)
     }
 
-    /// Time passes with the ledger as it is.
+    /// Time passes with this much free.
     #[inline]
-    pub(crate) fn advance(&mut self, until: Time, ledger: &Ledger) {
+    pub(crate) fn advance(&mut self, until: Time, residual: &Residual) {
         if let Some(recorder) = &mut self.recorder {
-            let resource = ratio(ledger.resource_in_use.to_f64(), self.total_resource);
-            let bandwidth = ratio(ledger.bandwidth_in_use.to_f64(), self.total_bandwidth);
+            let resource = ratio(residual.resource_in_use.to_f64(), self.total_resource);
+            let bandwidth = ratio(residual.bandwidth_in_use.to_f64(), self.total_bandwidth);
             recorder.advance(until, resource.unwrap_or(0.0), bandwidth.unwrap_or(0.0));
         }
     }
@@ -134,22 +113,10 @@ impl Statistics {
         if request.class >= self.classes.len() {
             self.classes.resize(request.class + 1, Tally::default());
         }
-        let tally = &mut self.classes[request.class];
-        tally.demanded += request.min_resource;
-        tally.held.count(record);
+        self.classes[request.class].count(record);
         self.end = request.arrival;
-        match record.outcome {
-            Outcome::Accepted => tally.accepted += 1,
-            Outcome::Approximate => tally.approximate += 1,
-            Outcome::Rejected(reason) => tally.rejections[reason as usize] += 1,
-        }
         let admitted = record.outcome.is_admitted();
         if admitted {
-            tally.granted += request.min_resource.min(record.resource);
-            tally.revenue.add(record.revenue);
-            if request.holding == Time::FOREVER {
-                tally.revenue.add_for_ever(record.rent, request.arrival);
-            }
             self.cost.record(record.cost.to_f64());
             self.hops.record(record.edges.len() as f64);
         }
@@ -172,15 +139,17 @@ impl Statistics {
         }
     }
 
-    pub(super) fn snapshot(
-        &self,
-        setup: &Setup,
-        progress: &RunProgress<'_>,
-        ledger: &Ledger,
-    ) -> Snapshot {
-        let network = &*setup.network;
-        let span = ledger.measured_from.map_or(0.0, |from| (progress.now - from).to_f64());
-        let usage = ledger.usage(progress.now);
+    /// Takes back the revenue and the carried load of a request that ends early, at `now`.
+    pub(crate) fn refund(&mut self, booking: &Booking, now: Time) {
+        self.end = now;
+        self.classes[booking.class].refund(booking, now);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.refund(booking, now);
+        }
+    }
+
+    pub(crate) fn snapshot(&self, run: RunState<'_>) -> Snapshot {
+        let RunState { network, residual, span, usage, .. } = run;
         // By domain: capacity, in use now, and usage.
         let mut domains =
             vec![(Resource::ZERO, Resource::ZERO, 0.0); network.blueprint().domains.len()];
@@ -188,7 +157,7 @@ impl Statistics {
             if let Some(domain) = network.domain_of_pool(pool) {
                 let sums = &mut domains[domain as usize];
                 sums.0 += network.capacity(pool);
-                sums.1 += network.capacity(pool) - ledger.free[pool.index()];
+                sums.1 += network.capacity(pool) - residual.first[pool.index()];
                 sums.2 += usage.pools[pool.index()];
             }
         }
@@ -204,7 +173,7 @@ impl Statistics {
         let resources = network.blueprint().resources.iter().enumerate().map(|(resource, name)| {
             let total = |of: &dyn Fn(PoolId) -> Resource| network.pools().map(of).sum::<Resource>();
             let capacity = total(&|pool| network.capacity_of(pool, resource));
-            let in_use = capacity - total(&|pool| ledger.free_of(pool, resource, network));
+            let in_use = capacity - total(&|pool| residual.of(pool, resource, network));
             let used =
                 network.pools().fold(0.0, |sum, pool| sum + usage.of(pool, resource, network));
             let (name, capacity) = (name.clone(), capacity.to_f64());
@@ -214,27 +183,27 @@ impl Statistics {
             )
         });
         let (resources, resources_now) = resources.unzip();
-        let classes = progress.names.classes.iter().enumerate().map(|(i, name)| ClassSummary {
+        let classes = run.names.classes.iter().enumerate().map(|(i, name)| ClassSummary {
             name: name.clone(),
             totals: Tally::totals(self.classes.get(i..=i).unwrap_or_default(), self.end),
         });
         let totals = Tally::totals(&self.classes, self.end);
         let measured_load = ratio(Tally::load(&self.classes, self.end).requests, span);
-        let wall_seconds = progress.wall.as_secs_f64();
-        let burst = self.correlation.burst(ledger.active() as f64, span);
+        let wall_seconds = run.wall.as_secs_f64();
+        let burst = self.correlation.burst(run.active as f64, span);
         let interval = self.batches.interval(span, &self.correlation, burst);
         let sites = Sites::new(network, &usage, span, self.blame.shares(network));
         let summary = Summary {
-            scenario: setup.name.clone(),
-            policy: setup.label.clone(),
-            seed: setup.seed.seed,
-            warmup: progress.decided - totals.requests,
+            scenario: run.scenario.into(),
+            policy: run.policy.into(),
+            seed: run.seed,
+            warmup: run.decided - totals.requests,
             interrupted: false,
             acceptance_ci95: interval.ok(),
             blocking_ci95: interval.ok().map(|[low, high]| [1.0 - high, 1.0 - low]),
             offered_load: measured_load,
             no_interval_reason: interval.err().map(String::from),
-            warnings: setup.warnings.clone(),
+            warnings: run.warnings.to_vec(),
             never_admissible: self
                 .blame
                 .never()
@@ -245,7 +214,7 @@ impl Statistics {
             bottlenecks: sites.bottlenecks(network),
             revenue_per_time: ratio(totals.revenue, span),
             totals,
-            audit: setup.audit.then_some(self.audit),
+            audit: run.is_audited.then_some(self.audit),
             utilisation: ratio(usage.pools.iter().sum(), self.total_resource * span),
             bandwidth_utilisation: ratio(usage.bandwidth, self.total_bandwidth * span),
             mean_cost: ratio(self.cost.sum, self.cost.total() as f64),
@@ -256,7 +225,7 @@ impl Statistics {
             resources,
             timing: Timing {
                 wall_seconds,
-                requests_per_second: ratio(progress.decided as f64, wall_seconds),
+                requests_per_second: ratio(run.decided as f64, wall_seconds),
                 solver_seconds: self.quantiles(),
             },
         };
@@ -267,19 +236,19 @@ impl Statistics {
             cost: self.cost.clone(),
             hops: self.hops.clone(),
             burst: Some(burst),
-            progress: progress.share_done,
+            progress: run.share_done,
             present: Present {
-                active: ledger.active() as u64,
-                utilisation: ratio(ledger.resource_in_use.to_f64(), self.total_resource),
+                active: run.active as u64,
+                utilisation: ratio(residual.resource_in_use.to_f64(), self.total_resource),
                 bandwidth_utilisation: ratio(
-                    ledger.bandwidth_in_use.to_f64(),
+                    residual.bandwidth_in_use.to_f64(),
                     self.total_bandwidth,
                 ),
                 domains: domains.iter().map(|sums| sums.1.to_f64()).collect(),
                 resources: resources_now,
             },
             pools: network.pools().map(fullest).collect(),
-            steady_load: setup.workload.as_ref().and_then(|workload| workload.steady_erlangs()),
+            steady_load: self.workload.as_ref().and_then(|workload| workload.steady_erlangs()),
             sites: Some(sites),
             series: None,
         }
