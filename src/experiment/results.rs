@@ -78,6 +78,11 @@ impl Cell {
             .filter_map(|(replication, run)| Some((replication, run.as_ref()?)))
     }
 
+    /// If any run has a value for a mean over time, this one has.
+    pub(crate) fn longest_run(&self) -> Option<&Summary> {
+        self.runs().map(|(_, run)| run).max_by(|a, b| a.simulated_time.total_cmp(&b.simulated_time))
+    }
+
     fn samples(&self, of: impl Fn(&Summary) -> Option<f64>) -> Option<Samples> {
         Samples::new(self.runs().filter_map(|(_, run)| of(run)))
     }

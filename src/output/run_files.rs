@@ -134,9 +134,7 @@ impl RunFiles {
     pub(crate) fn complete(mut self, snapshot: &Snapshot) -> Result<()> {
         let written = [
             self.flush(),
-            self.timeseries.map_or(Ok(()), |mut file| {
-                file.write(&timeseries::of_run(snapshot, &self.network))
-            }),
+            self.timeseries.map_or(Ok(()), |mut file| file.write(&timeseries::of_run(snapshot))),
         ];
         let listed = self
             .listings

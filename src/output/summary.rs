@@ -1,7 +1,7 @@
 //! One run's results, for a terminal.
 
 use super::measures;
-use super::text::{Table, count, number, percent, printable};
+use super::text::{Table, count, printable};
 use crate::stats::Summary;
 
 const MOST_CLASSES: usize = 20;
@@ -18,21 +18,14 @@ pub(crate) fn render(run: &Summary) -> String {
     );
     out += &Table::facts(measures::all().flat_map(|measure| measure.facts(run))).render();
     if run.classes.len() > 1 {
-        let mut table = Table::with_header(
-            1,
-            ["Class", "Requests", "Acceptance", "Approximate", "Granted", "Carried", "Revenue"],
-        );
+        let columns = || measures::all().filter(|measure| measure.class_heading.is_some());
+        let headings = columns().filter_map(|measure| measure.class_heading);
+        let mut table = Table::with_header(1, ["Class", "Requests"].into_iter().chain(headings));
         table.rows.extend(run.classes.iter().take(MOST_CLASSES).map(|class| {
-            let totals = &class.totals;
-            let shares = [
-                totals.acceptance_rate,
-                totals.approximate_rate,
-                totals.resource_acceptance_rate,
-                totals.carried_rate,
-            ]
-            .map(percent);
-            [&[class.name.clone(), count(totals.requests)][..], &shares, &[number(totals.revenue)]]
-                .concat()
+            let values = columns().map(|measure| {
+                measure.unit.show(measure.of_class().and_then(|of| of(&class.totals)))
+            });
+            [class.name.clone(), count(class.totals.requests)].into_iter().chain(values).collect()
         }));
         out += &format!("\n{}", table.render());
         if run.classes.len() > MOST_CLASSES {

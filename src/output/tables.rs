@@ -5,33 +5,6 @@ use super::measures::{self, Column, MEASURES, Measure, TIMING};
 use crate::experiment::{Cell, Results};
 use crate::stats::interval::{self, Estimate};
 
-/// The measures that stand before the intervals, in order. Scripts may count columns, so this list
-/// never changes: any other measure goes at the end of the row.
-const FIRST_COLUMNS: [&str; 22] = [
-    "acceptance_rate",
-    "approximate_rate",
-    "resource_acceptance_rate",
-    "requests",
-    "accepted",
-    "approximate",
-    "rejected",
-    "revenue",
-    "utilisation",
-    "bandwidth_utilisation",
-    "mean_cost",
-    "mean_hops",
-    "audit_missed",
-    "audit_infeasible",
-    "audit_unknown",
-    "rejected_unreachable",
-    "rejected_too_far",
-    "rejected_no_route",
-    "rejected_budget",
-    "rejected_strict",
-    "rejected_fragmented",
-    "rejected_bandwidth",
-];
-
 const ACCEPTANCE_INTERVAL: [&str; 2] = ["acceptance_ci95_low", "acceptance_ci95_high"];
 const BLOCKING_INTERVAL: [&str; 2] = ["blocking_ci95_low", "blocking_ci95_high"];
 
@@ -54,15 +27,8 @@ fn columns(
     measures: impl IntoIterator<Item = &'static Measure>,
     results: &Results<'_>,
 ) -> [Vec<Column>; 3] {
-    let place = |column: &Column| FIRST_COLUMNS.iter().position(|&name| name == column.name());
-    let columns =
-        measures::columns(measures.into_iter().filter(|measure| measure.is_in_csv), results);
-    let (mut first, mut middle): (Vec<_>, _) =
-        columns.into_iter().partition(|column| place(column).is_some());
-    first.sort_by_key(place);
-    let blocking = middle.iter().position(|column| column.name() == "blocking_rate");
-    let last = middle.split_off(blocking.map_or(0, |at| at + 1));
-    [first, middle, last]
+    let in_csv = measures.into_iter().filter(|measure| measure.is_in_csv);
+    measures::in_groups(measures::columns(in_csv, results))
 }
 
 impl Csv {

@@ -1,77 +1,44 @@
 //! The time series as CSV.
 
 use super::csv::Csv;
+use super::measures;
 use crate::experiment::Results;
-use crate::model::{Network, Resource};
-use crate::stats::Snapshot;
 use crate::stats::series::Series;
+use crate::stats::{Snapshot, Summary};
 
-const COLUMNS: [&str; 10] = [
-    "start",
-    "end",
-    "requests",
-    "arrival_rate",
-    "offered_load",
-    "acceptance_rate",
-    "approximate_rate",
-    "utilisation",
-    "bandwidth_utilisation",
-    "carried_rate",
-];
+fn with_header<'a>(cell_headings: impl IntoIterator<Item = &'a str>) -> Csv {
+    let (mut csv, measures) = (Csv::default(), measures::of_windows());
+    csv.texts(cell_headings).texts(["start", "end"]);
+    csv.texts(measures.iter().map(|measure| measure.name)).end_row();
+    csv
+}
 
-/// `cell_labels` fills the first cells of every row.
-fn rows(
-    csv: &mut Csv,
-    cell_labels: &[&str],
-    series: &Series,
-    has_resource: bool,
-    has_bandwidth: bool,
-) {
+/// `cell_labels` fills the first cells of every row, and `run` is one of those in the series.
+fn rows(csv: &mut Csv, cell_labels: &[&str], series: &Series, run: &Summary) {
+    let measures = measures::of_windows();
     for (start, window) in series.windows() {
-        csv.texts(cell_labels.iter().copied())
-            .quantity(start)
-            .quantity(start + series.width())
-            .number(Some(window.requests));
-        csv.number(window.arrival_rate()).number(window.offered_load());
-        csv.number(window.acceptance_rate())
-            .number(window.approximate_rate())
-            .number(window.utilisation().filter(|_| has_resource));
-        csv.number(window.bandwidth_utilisation().filter(|_| has_bandwidth));
-        csv.number(window.carried_rate()).end_row();
+        csv.texts(cell_labels.iter().copied()).quantity(start).quantity(start + series.width());
+        for measure in &measures {
+            csv.number(measure.in_window(window, run));
+        }
+        csv.end_row();
     }
 }
 
-pub(crate) fn of_run(snapshot: &Snapshot, network: &Network) -> Vec<u8> {
-    let mut csv = Csv::default();
-    csv.text("policy").texts(COLUMNS).end_row();
+pub(crate) fn of_run(snapshot: &Snapshot) -> Vec<u8> {
+    let mut csv = with_header(["policy"]);
     if let Some(series) = &snapshot.series {
-        let has_resource = network.total_resource() > Resource::ZERO;
-        rows(
-            &mut csv,
-            &[&snapshot.summary.policy],
-            series,
-            has_resource,
-            !network.bandwidths().is_empty(),
-        );
+        rows(&mut csv, &[&snapshot.summary.policy], series, &snapshot.summary);
     }
     csv.bytes
 }
 
 pub(crate) fn of_comparison(results: &Results<'_>) -> Vec<u8> {
-    let mut csv = Csv::default();
-    csv.texts(super::tables::cell_headings(results)).texts(COLUMNS).end_row();
-    for (cell, series) in
-        results.cells.iter().filter_map(|cell| Some((cell, cell.series.as_ref()?)))
-    {
-        let has_resource = cell.runs().any(|(_, run)| run.utilisation.is_some());
-        let has_bandwidth = cell.runs().any(|(_, run)| run.bandwidth_utilisation.is_some());
-        rows(
-            &mut csv,
-            &super::tables::cell_labels(results, cell),
-            series,
-            has_resource,
-            has_bandwidth,
-        );
+    let mut csv = with_header(super::tables::cell_headings(results));
+    for cell in &results.cells {
+        if let Some((series, run)) = cell.series.as_ref().zip(cell.longest_run()) {
+            rows(&mut csv, &super::tables::cell_labels(results, cell), series, run);
+        }
     }
     csv.bytes
 }

@@ -6,6 +6,7 @@ use crate::experiment::{Cell, Results};
 use crate::output::text::{Fact, duration, number, optional, percent};
 use crate::stats::Summary;
 use crate::stats::interval::{Estimate, Samples};
+use crate::stats::series::Window;
 use crate::stats::summary::Totals;
 
 /// Decides how a value is written, and which interval it gets.
@@ -66,13 +67,22 @@ pub(crate) struct Plot {
     pub(crate) is_optional: bool,
 }
 
+/// A plot against simulated time.
+#[derive(Clone, Copy)]
+pub(crate) struct Timeline {
+    pub(crate) file: &'static str,
+    pub(crate) label: &'static str,
+    /// Whether policies differ in it, so that each needs a line.
+    pub(crate) is_by_policy: bool,
+}
+
 /// A column's heading in a comparison's table, and whether these results have that column.
 type Heading = (&'static str, fn(&Results<'_>) -> bool);
 
 /// A figure that a run yields, and the outputs that show it. At first only the CSV files do.
 #[derive(Clone, Copy)]
 pub(crate) struct Measure {
-    name: &'static str,
+    pub(crate) name: &'static str,
     source: Source,
     text: Text,
     pub(crate) unit: Unit,
@@ -81,6 +91,11 @@ pub(crate) struct Measure {
     /// Its place in each result of `compare --json`, as keys joined by dots.
     pub(crate) json_path: Option<&'static str>,
     pub(crate) plot: Option<Plot>,
+    /// Its heading in a run's table of classes.
+    pub(crate) class_heading: Option<&'static str>,
+    /// Its value in one window of the time series.
+    pub(super) of_window: Option<fn(&Window) -> Option<f64>>,
+    pub(crate) timeline: Option<Timeline>,
     /// The name and help text of its Prometheus gauge.
     pub(crate) gauge: Option<(&'static str, &'static str)>,
 }
@@ -96,6 +111,9 @@ impl Measure {
             heading: None,
             json_path: None,
             plot: None,
+            class_heading: None,
+            of_window: None,
+            timeline: None,
             gauge: None,
         }
     }
@@ -188,6 +206,28 @@ impl Measure {
         Self { plot: Some(Plot { section, file, label, is_optional: true }), ..self.single() }
     }
 
+    /// Adds a column to a run's table of classes.
+    pub(super) const fn class_heading(self, heading: &'static str) -> Self {
+        assert!(matches!(self.source, Source::Totals(_)), "classes do not have this measure");
+        Self { class_heading: Some(heading), ..self }
+    }
+
+    /// Adds a column to the time series.
+    pub(super) const fn by_window(self, of: fn(&Window) -> Option<f64>) -> Self {
+        Self { of_window: Some(of), ..self.single() }
+    }
+
+    /// Adds a plot of that column to the report.
+    pub(super) const fn timeline(
+        self,
+        file: &'static str,
+        label: &'static str,
+        is_by_policy: bool,
+    ) -> Self {
+        assert!(self.of_window.is_some(), "a timeline needs a value for each window");
+        Self { timeline: Some(Timeline { file, label, is_by_policy }), ..self }
+    }
+
     /// Adds a Prometheus gauge, which in a comparison is the mean over the replications.
     pub(super) const fn gauge(self, name: &'static str, help: &'static str) -> Self {
         Self { gauge: Some((name, help)), ..self.single() }
@@ -206,6 +246,12 @@ impl Measure {
             Source::Run(of) => of(run),
             Source::Family(_) => None,
         }
+    }
+
+    /// Its value in a window of this run. A share of a capacity has none where the run has none.
+    pub(crate) fn in_window(&self, window: &Window, run: &Summary) -> Option<f64> {
+        let is_of_capacity = matches!((self.unit, self.source), (Unit::Share, Source::Run(_)));
+        self.of_window?(window).filter(|_| !is_of_capacity || self.value(run).is_some())
     }
 
     /// How to read it from a class's totals, if classes have it.

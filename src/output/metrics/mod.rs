@@ -19,17 +19,30 @@ pub(crate) use self::server::serve;
 pub(crate) use self::source::{Comparison, Source, folder_id, run_id, unique_id};
 
 use self::reading::Reading;
+use crate::limits;
+use crate::model::Reason;
+use crate::output::measures;
 use crate::stats::Snapshot;
+use crate::stats::histogram::{COST, HOPS, LATENCY};
 
 /// The most series that one process exports.
 pub(crate) const MOST_SERIES: usize = 25_000;
-/// The most series that a cell has besides those of its classes and domains.
-const FIXED_SERIES: usize = 121;
 /// There are four series for each class and two for each domain.
 const SERIES_PER_NAME: usize = 6;
 /// The most classes, and domains, with series of their own. The rest share one.
 const MOST_NAMES: usize = 50;
-const MOST_CELLS: usize = MOST_SERIES / (FIXED_SERIES + SERIES_PER_NAME);
+/// The process's own series are allowed for in every cell, with some to spare.
+const PROCESS_SERIES: usize = 15;
+
+/// The most series that a cell has besides those of its classes and domains.
+fn fixed_series() -> usize {
+    let gauges = measures::all().filter(|measure| measure.gauge.is_some()).count();
+    // Each has a bucket without a bound, a sum and a count.
+    let histograms = [LATENCY.len(), COST.len(), HOPS.len()].map(|bounds| bounds + 3);
+    // The audit and the present instant have three each, the ratios of outcomes and the progress two.
+    let others = 3 + 3 + 2 + 2 + 2 * limits::RESOURCES;
+    gauges + Reason::ALL.len() + histograms.iter().sum::<usize>() + others + PROCESS_SERIES
+}
 
 /// One policy at one point of a sweep.
 pub(crate) struct CellName {
@@ -52,9 +65,10 @@ pub(crate) struct Registry {
 
 impl Registry {
     pub(crate) fn new(source: Source, mut cells: Vec<CellName>) -> Self {
-        let omitted = cells.len().saturating_sub(MOST_CELLS);
-        cells.truncate(MOST_CELLS);
-        let room = (MOST_SERIES / cells.len().max(1) - FIXED_SERIES) / SERIES_PER_NAME;
+        let most_cells = MOST_SERIES / (fixed_series() + SERIES_PER_NAME);
+        let omitted = cells.len().saturating_sub(most_cells);
+        cells.truncate(most_cells);
+        let room = (MOST_SERIES / cells.len().max(1) - fixed_series()) / SERIES_PER_NAME;
         let readings = Mutex::new(vec![None; cells.len()]);
         let names_per_cell = (room - 1).min(MOST_NAMES);
         Self { source, cells, omitted, names_per_cell, finished_runs: 0.into(), readings }

@@ -5,7 +5,7 @@ use super::chart::{Chart, Line};
 use super::{Figure, names};
 use crate::experiment::{Cell, Results};
 use crate::model::Time;
-use crate::stats::Summary;
+use crate::output::measures::{self, Measure, Unit};
 use crate::stats::interval::Estimate;
 use crate::stats::series::Window;
 
@@ -39,57 +39,34 @@ pub(super) fn figures(results: &Results<'_>) -> Vec<Figure> {
         format!("Simulated time after {origin}")
     };
 
-    let figure =
-        |name, label: &str, cells: &[Cell], factor: f64, of: fn(&Window) -> Option<f64>| {
-            let line = |cell: &Cell| {
-                let value = |(time, window)| Some((time, Estimate::exact(of(window)? * factor)));
-                let points = windows(cell, origin).into_iter().filter_map(value).collect();
-                Line { label: results.label(cell).into(), style: cell.policy, points }
+    let figure = |measure: &Measure| {
+        let timeline = measure.timeline?;
+        let factor = if measure.unit == Unit::Number { 1.0 } else { 100.0 };
+        let line = |cell: &Cell| {
+            let run = cell.longest_run();
+            let value = |(time, window)| {
+                Some((time, Estimate::exact(measure.in_window(window, run?)? * factor)))
             };
-            let lines: Vec<_> =
-                cells.iter().map(line).filter(|line| !line.points.is_empty()).collect();
-            let chart = Chart {
-                title: format!("{label} against simulated time"),
-                condition: names::point(results.plan, point),
-                x_label: x_label.clone(),
-                y_label: label.into(),
-                x: Axis::linear(lines.iter().flat_map(|line| &line.points).map(|point| point.0)),
-                y: Axis::linear(
-                    lines
-                        .iter()
-                        .flat_map(Line::extent)
-                        .chain((name != "time-acceptance").then_some(0.0)),
-                ),
-                joined: true,
-                legend: name != "time-load",
-                zero_line: false,
-                zero_band: false,
-                lines,
-            };
-            (!chart.lines.is_empty()).then(|| Figure::new(name, chart.render()))
+            let points = windows(cell, origin).into_iter().filter_map(value).collect();
+            Line { label: results.label(cell).into(), style: cell.policy, points }
         };
-    // A share of a capacity that the network lacks has no plot.
-    let cells_with = |share: fn(&Summary) -> Option<f64>| {
-        if cells[0].runs().any(|(_, run)| share(run).is_some()) { cells } else { &[] }
+        let cells = if timeline.is_by_policy { cells } else { &cells[..1] };
+        let lines: Vec<_> = cells.iter().map(line).filter(|line| !line.points.is_empty()).collect();
+        let zero = (measure.unit != Unit::AdmittedShare).then_some(0.0);
+        let chart = Chart {
+            title: format!("{} against simulated time", timeline.label),
+            condition: names::point(results.plan, point),
+            x_label: x_label.clone(),
+            y_label: timeline.label.into(),
+            x: Axis::linear(lines.iter().flat_map(|line| &line.points).map(|point| point.0)),
+            y: Axis::linear(lines.iter().flat_map(Line::extent).chain(zero)),
+            joined: true,
+            legend: timeline.is_by_policy,
+            zero_line: false,
+            zero_band: false,
+            lines,
+        };
+        (!chart.lines.is_empty()).then(|| Figure::new(timeline.file, chart.render()))
     };
-    let figures = [
-        // Every policy meets the same load.
-        figure("time-load", "Offered load (Erlangs)", &cells[..1], 1.0, Window::offered_load),
-        figure("time-acceptance", "Acceptance rate (%)", cells, 100.0, Window::acceptance_rate),
-        figure(
-            "time-utilisation",
-            "Resource utilisation (%)",
-            cells_with(Summary::utilisation),
-            100.0,
-            Window::utilisation,
-        ),
-        figure(
-            "time-bandwidth",
-            "Bandwidth utilisation (%)",
-            cells_with(|run| run.bandwidth_utilisation),
-            100.0,
-            Window::bandwidth_utilisation,
-        ),
-    ];
-    figures.into_iter().flatten().collect()
+    measures::of_windows().into_iter().filter_map(figure).collect()
 }
