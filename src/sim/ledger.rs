@@ -105,7 +105,8 @@ impl Ledger {
     ) {
         let Record { request, edges, takes, other_takes, .. } = *record;
         let slot = self.vacant.pop().unwrap_or_else(|| {
-            self.leases.push(Lease::default());
+            // Most routes fit, so that a slot seldom grows later in the run.
+            self.leases.push(Lease { route: Vec::with_capacity(16), ..Lease::default() });
             self.leases.len() as u32 - 1
         });
         let lease = &mut self.leases[slot as usize];
