@@ -21,6 +21,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::Console;
 use crate::error::{Kind, Result};
+use crate::scenario::spec::SCHEMA;
 
 const INTERRUPTED: u8 = 130;
 
@@ -76,9 +77,7 @@ fn dispatch(command: Command, console: Console) -> Result<()> {
         Command::Check(arguments) => check::check(&arguments, console),
         Command::Import(arguments) => import::import(&arguments, console),
         Command::Init(arguments) => init::init(&arguments, console),
-        Command::Schema => {
-            Console { json: true }.result(crate::scenario::spec::schema, String::new)
-        }
+        Command::Schema => Console { json: false }.result(|| (), || SCHEMA.into()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "slp-sim", &mut script);

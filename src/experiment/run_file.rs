@@ -84,13 +84,17 @@ pub(super) fn load(folder: &Path, key: &str) -> Result<Stored> {
     let file = serde_json::from_slice(&bytes).ok().filter(|file: &RunFile<'_>| {
         file.format == FORMAT && file.checksum == checksum(file.written_by, file.key, file.run)
     });
-    Ok(match file.and_then(|file| Some((serde_json::from_str(file.run.get()).ok()?, file))) {
-        Some((run, file)) if file.key == key => {
-            Stored::Found { run, written_by: file.written_by.into() }
-        }
-        Some(_) => Stored::Unusable(Flaw::Copied, path),
-        None => format_of(&bytes, &path).map(|_| Stored::Unusable(Flaw::Damaged, path))?,
-    })
+    Ok(
+        match file
+            .and_then(|file| Some((serde_json::from_slice(file.run.get().as_bytes()).ok()?, file)))
+        {
+            Some((run, file)) if file.key == key => {
+                Stored::Found { run, written_by: file.written_by.into() }
+            }
+            Some(_) => Stored::Unusable(Flaw::Copied, path),
+            None => format_of(&bytes, &path).map(|_| Stored::Unusable(Flaw::Damaged, path))?,
+        },
+    )
 }
 
 pub(super) fn save(folder: &Path, key: &str, run: &Snapshot) -> Result<()> {

@@ -39,6 +39,7 @@ pub(super) const BEST_FIRST_BUDGET: u64 = 5_000_000;
 pub(crate) struct Parameter {
     pub(crate) key: &'static str,
     /// Its description in the schema.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the tests make the schema"))]
     pub(crate) help: &'static str,
     pub(crate) values: Values,
     pub(crate) default: u64,

@@ -1,6 +1,5 @@
 //! Distributions as they are written.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::values::{Either, Number, Real};
@@ -9,9 +8,10 @@ use crate::model::Quantity;
 pub(crate) type DistributionSpec<Q> = Either<Number<Q>, Random<Q>>;
 
 /// A distribution.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase", bound = "")]
-#[schemars(rename = "Distribution", bound = "")]
+#[cfg_attr(test, schemars(rename = "Distribution", bound = ""))]
 pub(crate) enum Random<Q: Quantity> {
     /// Uniformly distributed between the first value and the second.
     Uniform([Number<Q>; 2]),
@@ -25,33 +25,37 @@ pub(crate) enum Random<Q: Quantity> {
     Choice(Choice<Q>),
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
-#[schemars(rename = "Exponential", bound = "")]
+#[cfg_attr(test, schemars(rename = "Exponential", bound = ""))]
 pub(crate) struct Exponential<Q: Quantity> {
     pub(crate) mean: Number<Q>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
-#[schemars(rename = "Lognormal", bound = "")]
+#[cfg_attr(test, schemars(rename = "Lognormal", bound = ""))]
 pub(crate) struct Lognormal<Q: Quantity> {
     pub(crate) mean: Number<Q>,
     pub(crate) std_dev: Number<Q>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
-#[schemars(rename = "Pareto", bound = "")]
+#[cfg_attr(test, schemars(rename = "Pareto", bound = ""))]
 pub(crate) struct Pareto<Q: Quantity> {
     pub(crate) min: Number<Q>,
     /// The mean is finite only above 1.
     pub(crate) shape: Real,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
-#[schemars(rename = "Choice", bound = "")]
+#[cfg_attr(test, schemars(rename = "Choice", bound = ""))]
 pub(crate) struct Choice<Q: Quantity> {
     pub(crate) values: Vec<Number<Q>>,
     pub(crate) weights: Option<Vec<Real>>,

@@ -4,12 +4,13 @@ mod distribution;
 mod network;
 mod policy;
 mod resources;
+#[cfg(test)]
+mod schema;
 mod sweep;
 mod values;
 mod workload;
 
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -25,10 +26,14 @@ use crate::model::{Resource, Time};
 /// The newest version of the format that this program reads.
 pub(crate) const VERSION: u64 = 1;
 
+/// The JSON Schema of a scenario. A test in `schema.rs` keeps it equal to what these types give.
+pub(crate) const SCHEMA: &str = include_str!("schema.json");
+
 /// An slp-sim scenario.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
-#[schemars(title = "slp-sim scenario")]
+#[cfg_attr(test, schemars(title = "slp-sim scenario"))]
 pub(crate) struct ScenarioSpec {
     /// The version of this format: 1.
     #[serde(rename = "version")]
@@ -40,13 +45,13 @@ pub(crate) struct ScenarioSpec {
     /// The network, or the path of a YAML file that holds it.
     // Read apart from the rest, so that the points of a sweep can share it.
     #[serde(rename = "network")]
-    #[schemars(with = "Either<Word, NetworkSpec>")]
+    #[cfg_attr(test, schemars(with = "Either<Word, NetworkSpec>"))]
     _network: IgnoredAny,
     /// The names of up to eight resources. A plain number means the first. Default: one, unnamed.
     pub(crate) resources: Option<Vec<Name>>,
     /// The network functions by name: each one's need of the first resource, or a block.
     #[serde(default)]
-    #[schemars(with = "Option<std::collections::BTreeMap<String, Either<Number<Resource>, FunctionSpec>>>", !default)]
+    #[cfg_attr(test, schemars(with = "Option<std::collections::BTreeMap<String, Either<Number<Resource>, FunctionSpec>>>", !default))]
     pub(crate) functions: IndexMap<Name, Either<Number<Resource>, FunctionSpec>>,
     /// The requests: drawn at random, or read from a trace.
     pub(crate) workload: Option<WorkloadSpec>,
@@ -63,7 +68,8 @@ pub(crate) struct ScenarioSpec {
     pub(crate) compare: CompareSpec,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RunSpec {
     /// Requests to count after the warm-up. Default: 100000, whole periods of a repeating schedule, or the whole trace.
@@ -78,30 +84,24 @@ pub(crate) struct RunSpec {
     pub(crate) window: Option<Number<Time>>,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MetricsSpec {
     /// Where to serve /metrics, such as "127.0.0.1:9464". A port alone means loopback.
     pub(crate) listen: Option<Word>,
 }
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompareSpec {
     /// The policies; the first is the baseline. Each inherits from `policy` what it does not set.
     pub(crate) policies: Option<Vec<Either<PolicyName, PolicySpec>>>,
     /// Values to try, by key path: a list or a range. Several keys make a grid.
     #[serde(rename = "sweep")]
-    #[schemars(with = "Option<std::collections::BTreeMap<String, SweptValues>>")]
+    #[cfg_attr(test, schemars(with = "Option<std::collections::BTreeMap<String, SweptValues>>"))]
     _sweep: Option<IndexMap<String, SweptValues>>,
     /// Independent runs of each policy at each point. Default: 10, or 1 for a trace that leaves nothing to chance.
     pub(crate) replications: Option<Count>,
-}
-
-/// The JSON Schema of a scenario, in the draft that editors support best.
-pub(crate) fn schema() -> serde_json::Value {
-    schemars::generate::SchemaSettings::draft07()
-        .into_generator()
-        .into_root_schema_for::<ScenarioSpec>()
-        .into()
 }

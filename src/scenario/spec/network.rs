@@ -1,19 +1,16 @@
 //! A network as it is written: by hand, for the generator or for the importer.
 
-use std::collections::BTreeMap;
-
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::distribution::{Choice, DistributionSpec, Exponential, Lognormal, Pareto};
-use super::resources::{Amounts, PerResource};
+use super::resources::Amounts;
 use super::values::{Coordinate, Count, Either, Name, Number, Real, Word};
-use super::workload::PairSpec;
-use crate::model::{Bandwidth, Cost, Quantity, Ratio, Resource};
+use crate::model::{Bandwidth, Cost, Quantity, Ratio};
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NetworkSpec {
     /// The domains with their nodes, written out.
@@ -27,7 +24,7 @@ pub(crate) struct NetworkSpec {
     pub(crate) links: Vec<LinkSpec>,
     /// A traffic matrix, for `endpoints: demands`: a list, or a file in SNDlib's formats or CSV.
     #[serde(rename = "demands")]
-    #[schemars(with = "Option<Either<Word, Vec<PairSpec>>>")]
+    #[cfg_attr(test, schemars(with = "Option<Either<Word, Vec<super::PairSpec>>>"))]
     _demands: Option<IgnoredAny>,
     /// Topology aggregation. Default: none.
     pub(crate) aggregate: Option<Aggregate>,
@@ -39,23 +36,25 @@ pub(crate) struct NetworkSpec {
     /// Sets capacities after `scale`, by names such as "node:a", "domain:A" and "link:a-b#0". A number
     /// is of the first resource; a block gives resources by name, and a link's `bandwidth`.
     #[serde(default)]
-    #[schemars(with = "BTreeMap<String, Amounts>")]
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Amounts>"))]
     pub(crate) capacities: IndexMap<String, Amounts>,
 }
 
 type Factors = Either<Number<Ratio>, IndexMap<String, Number<Ratio>>>;
 
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ScaleSpec {
     /// The factor for every resource of every pool, or one for each resource by name. Default: 1.
-    #[schemars(with = "Option<PerResource<Number<Ratio>>>")]
+    #[cfg_attr(test, schemars(with = "Option<super::schema::PerResource<Number<Ratio>>>"))]
     pub(crate) resource: Option<Factors>,
     /// The factor for every limited bandwidth. Default: 1.
     pub(crate) bandwidth: Option<Number<Ratio>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum LinkBandwidth {
     /// Each direction has the whole bandwidth to itself.
@@ -64,7 +63,8 @@ pub(crate) enum LinkBandwidth {
     Shared,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Aggregate {
     None,
@@ -72,7 +72,8 @@ pub(crate) enum Aggregate {
     FullMesh,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DomainSpec {
     pub(crate) name: Name,
@@ -84,7 +85,8 @@ pub(crate) struct DomainSpec {
     pub(crate) links: Vec<LinkSpec>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NodeSpec {
     pub(crate) name: Name,
@@ -93,7 +95,8 @@ pub(crate) struct NodeSpec {
     pub(crate) position: Option<[Coordinate; 2]>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LinkSpec {
     pub(crate) from: Name,
@@ -110,7 +113,8 @@ pub(crate) struct LinkSpec {
 }
 
 /// Domains joined in one of four shapes.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GenerateSpec {
     pub(crate) grid: Option<GridSpec>,
@@ -129,15 +133,30 @@ pub(crate) struct GenerateSpec {
     pub(crate) inter_cost: Option<DistributionSpec<Cost>>,
     /// A pool on each link inside a domain.
     #[serde(rename = "link_resource")]
-    #[schemars(with = "Option<PerResource<DistributionSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(
+            with = "Option<super::schema::PerResource<DistributionSpec<crate::model::Resource>>>"
+        )
+    )]
     _link_resource: Option<IgnoredAny>,
     /// A pool on each node.
     #[serde(rename = "node_resource")]
-    #[schemars(with = "Option<PerResource<DistributionSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(
+            with = "Option<super::schema::PerResource<DistributionSpec<crate::model::Resource>>>"
+        )
+    )]
     _node_resource: Option<IgnoredAny>,
     /// A pool for each domain.
     #[serde(rename = "domain_resource")]
-    #[schemars(with = "Option<PerResource<DistributionSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(
+            with = "Option<super::schema::PerResource<DistributionSpec<crate::model::Resource>>>"
+        )
+    )]
     _domain_resource: Option<IgnoredAny>,
     /// The bandwidth of a link inside a domain. Default: unlimited.
     pub(crate) intra_bandwidth: Option<DistributionSpec<Bandwidth>>,
@@ -145,20 +164,23 @@ pub(crate) struct GenerateSpec {
     pub(crate) inter_bandwidth: Option<DistributionSpec<Bandwidth>>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GridSpec {
     pub(crate) rows: Count,
     pub(crate) columns: Count,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RingSpec {
     pub(crate) domains: Count,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WaxmanSpec {
     pub(crate) domains: Count,
@@ -168,7 +190,8 @@ pub(crate) struct WaxmanSpec {
     pub(crate) alpha: Option<Real>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BarabasiAlbertSpec {
     pub(crate) domains: Count,
@@ -176,7 +199,8 @@ pub(crate) struct BarabasiAlbertSpec {
     pub(crate) links_per_domain: Option<Count>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Inside {
     Mesh,
@@ -188,7 +212,8 @@ pub(crate) enum Inside {
 /// A number, an attribute's name, or a block.
 pub(crate) type SourceSpec<Q> = Either<Word, SourceBlock<Q>>;
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ImportSpec {
     /// GraphML, GML, SNDlib (native or XML), node-link JSON, REPETITA, BRITE or an edge list.
@@ -204,15 +229,24 @@ pub(crate) struct ImportSpec {
     pub(crate) cost: Option<SourceSpec<Cost>>,
     /// A pool on each node: a number, an attribute or a distribution.
     #[serde(rename = "node_resource")]
-    #[schemars(with = "Option<PerResource<SourceSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(with = "Option<super::schema::PerResource<SourceSpec<crate::model::Resource>>>")
+    )]
     _node_resource: Option<IgnoredAny>,
     /// A pool on each link.
     #[serde(rename = "link_resource")]
-    #[schemars(with = "Option<PerResource<SourceSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(with = "Option<super::schema::PerResource<SourceSpec<crate::model::Resource>>>")
+    )]
     _link_resource: Option<IgnoredAny>,
     /// A pool for each domain. An attribute is summed over the domain's nodes.
     #[serde(rename = "domain_resource")]
-    #[schemars(with = "Option<PerResource<SourceSpec<Resource>>>")]
+    #[cfg_attr(
+        test,
+        schemars(with = "Option<super::schema::PerResource<SourceSpec<crate::model::Resource>>>")
+    )]
     _domain_resource: Option<IgnoredAny>,
     /// The bandwidth of each link. Default: unlimited.
     pub(crate) bandwidth: Option<SourceSpec<Bandwidth>>,
@@ -228,9 +262,10 @@ pub(crate) struct ImportSpec {
 }
 
 /// An attribute of the file, or a distribution.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
-#[schemars(rename = "Source", bound = "")]
+#[cfg_attr(test, schemars(rename = "Source", bound = ""))]
 pub(crate) struct SourceBlock<Q: Quantity> {
     pub(crate) attribute: Option<Word>,
     /// Multiplies the attribute. Default: 1.
@@ -245,14 +280,16 @@ pub(crate) struct SourceBlock<Q: Quantity> {
     pub(crate) choice: Option<Choice<Q>>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum DomainsBlock {
     Attribute(Word),
     Partition(Count),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Coordinates {
     /// Longitude and latitude, in degrees.
@@ -261,7 +298,8 @@ pub(crate) enum Coordinates {
     Plane,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Droppable {
     SelfLoops,

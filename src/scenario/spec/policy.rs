@@ -1,11 +1,9 @@
 //! A policy as it is written.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::sync::LazyLock;
 
 use indexmap::IndexMap;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
 
@@ -18,14 +16,14 @@ use crate::policy::{KINDS, Kind, Parameter, Values};
 const COMMON_KEYS: [&str; 5] = ["name", "label", "strict", "allocation", "budget"];
 
 /// Every built-in policy's parameters, by key.
-static PARAMETERS: LazyLock<IndexMap<&str, &Parameter>> = LazyLock::new(|| {
+pub(super) static PARAMETERS: LazyLock<IndexMap<&str, &Parameter>> = LazyLock::new(|| {
     KINDS
         .iter()
         .flat_map(|kind| kind.parameters)
         .map(|&parameter| (parameter.key, parameter))
         .collect()
 });
-static KEYS: LazyLock<Vec<&str>> =
+pub(super) static KEYS: LazyLock<Vec<&str>> =
     LazyLock::new(|| COMMON_KEYS.into_iter().chain(PARAMETERS.keys().copied()).collect());
 
 #[derive(Debug, Clone, Copy)]
@@ -68,8 +66,9 @@ impl Scalar for PolicyName {
         found.map(|kind| Self(kind)).ok_or_else(|| unknown("name", text, Self::all()))
     }
 
-    fn schema() -> Schema {
-        json_schema!({"type": "string", "enum": Self::all().collect::<Vec<_>>()})
+    #[cfg(test)]
+    fn schema() -> schemars::Schema {
+        schemars::json_schema!({"type": "string", "enum": Self::all().collect::<Vec<_>>()})
     }
 }
 
@@ -148,50 +147,8 @@ impl<'de> Deserialize<'de> for PolicySpec {
     }
 }
 
-impl JsonSchema for PolicySpec {
-    fn schema_name() -> Cow<'static, str> {
-        "PolicySpec".into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        let common = [
-            ("Default: fptas.", PolicyName::schema()),
-            ("What results call it. Default: its name.", generator.subschema_for::<Option<Name>>()),
-            (
-                "Reject a route that is only approximate. Default: false.",
-                generator.subschema_for::<Option<bool>>(),
-            ),
-            (
-                "How the demand is taken from the pools. Default: in-order.",
-                generator.subschema_for::<Option<AllocationName>>(),
-            ),
-            (
-                "The most edges that one search may look at.",
-                generator.subschema_for::<Option<Limit>>(),
-            ),
-        ];
-        let own = PARAMETERS.values().map(|parameter| {
-            let schema = match &parameter.values {
-                Values::Count(_) => generator.subschema_for::<Option<Count>>(),
-                Values::Flag => generator.subschema_for::<Option<bool>>(),
-                Values::Accuracy => generator.subschema_for::<Option<Number<Ratio>>>(),
-                Values::Word(words) => {
-                    json_schema!({"anyOf": [{"type": "string", "enum": words}, {"type": "null"}]})
-                }
-            };
-            (parameter.help, schema)
-        });
-        let describe = |(help, mut schema): (&str, Schema)| {
-            schema.insert("description".into(), help.into());
-            schema
-        };
-        let properties: IndexMap<_, _> =
-            KEYS.iter().zip(common.into_iter().chain(own).map(describe)).collect();
-        json_schema!({"type": "object", "properties": properties, "additionalProperties": false})
-    }
-}
-
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum AllocationName {
     /// Empty the pools in the order that the route touches them.

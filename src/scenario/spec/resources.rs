@@ -1,9 +1,6 @@
 //! Amounts of several resources, and the functions that need them, as they are written.
 
-use std::collections::BTreeMap;
-
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::values::{Either, Host, Name, Number};
@@ -34,24 +31,16 @@ pub(crate) type Amounts = Either<Number<Resource>, AmountsByName>;
 
 /// An amount of each resource that `resources` names. One that is left out is 0.
 // Boxed, since every node and link has room for one.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(transparent)]
 pub(crate) struct AmountsByName(
-    #[schemars(with = "BTreeMap<String, Number<Resource>>")]
-    pub(crate)  Box<IndexMap<Name, Number<Resource>>>,
+    #[cfg_attr(test, schemars(with = "std::collections::BTreeMap<String, Number<Resource>>"))]
+    pub(crate) Box<IndexMap<Name, Number<Resource>>>,
 );
 
-/// The first resource, or each by name.
-// Only the scenario's `resources` tell the two apart, so this serves the schema alone.
-#[derive(JsonSchema)]
-#[schemars(untagged, inline)]
-#[expect(dead_code)]
-pub(super) enum PerResource<T> {
-    First(T),
-    ByName(BTreeMap<String, T>),
-}
-
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FunctionSpec {
     /// What it takes: a number for the first resource, or an amount of each by name.

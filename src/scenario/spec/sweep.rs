@@ -1,9 +1,7 @@
 //! The values of a swept key, as they are written.
 
-use std::borrow::Cow;
 use std::fmt;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Unexpected, Visitor};
@@ -15,7 +13,8 @@ pub(crate) const RANGE_KEYS: [&str; 5] = ["from", "to", "step", "points", "log"]
 
 /// Numbers at even distances.
 // They are read as times, the quantity with the most digits.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RangeSpec {
     /// The first value.
@@ -60,19 +59,5 @@ impl<'de> Visitor<'de> for SweptValues {
 impl<'de> Deserialize<'de> for SweptValues {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(Self)
-    }
-}
-
-impl JsonSchema for SweptValues {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "SweptValues".into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({"anyOf": [{"type": "array", "items": true}, generator.subschema_for::<RangeSpec>()]})
     }
 }

@@ -1,10 +1,8 @@
 //! The scalars of a scenario, and the choice between a short and a long form.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
@@ -16,7 +14,8 @@ pub(crate) trait Scalar: Sized {
     const EXPECTED: &'static str;
 
     fn read(text: &str) -> Result<Self, String>;
-    fn schema() -> Schema;
+    #[cfg(test)]
+    fn schema() -> schemars::Schema;
 
     /// Asks for the text, and tells the YAML tree whether it is to be a number.
     fn ask<'de, D: Deserializer<'de>, V: Visitor<'de>>(
@@ -50,8 +49,9 @@ macro_rules! scalar {
                 $read
             }
 
-            fn schema() -> Schema {
-                json_schema!($schema)
+            #[cfg(test)]
+            fn schema() -> schemars::Schema {
+                schemars::json_schema!($schema)
             }
 
             fn ask<'de, D: Deserializer<'de>, V: Visitor<'de>>(
@@ -68,16 +68,17 @@ macro_rules! scalar {
             }
         }
 
-        impl$(<$q: Quantity>)? JsonSchema for $name$(<$q>)? {
+        #[cfg(test)]
+        impl$(<$q: Quantity>)? schemars::JsonSchema for $name$(<$q>)? {
             fn inline_schema() -> bool {
                 true
             }
 
-            fn schema_name() -> Cow<'static, str> {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
                 stringify!($name).into()
             }
 
-            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+            fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
                 Self::schema()
             }
         }
@@ -244,19 +245,5 @@ impl<'de, A: MapAccess<'de>> Deserializer<'de> for Block<A> {
 impl<'de, S: Scalar, L: Deserialize<'de>> Deserialize<'de> for Either<S, L> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         S::ask(deserializer, EitherVisitor(PhantomData))
-    }
-}
-
-impl<S: Scalar, L: JsonSchema> JsonSchema for Either<S, L> {
-    fn inline_schema() -> bool {
-        true
-    }
-
-    fn schema_name() -> Cow<'static, str> {
-        "Either".into()
-    }
-
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        json_schema!({"anyOf": [S::schema(), generator.subschema_for::<L>()]})
     }
 }

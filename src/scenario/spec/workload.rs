@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
@@ -29,7 +28,8 @@ pub(crate) const TRAFFIC_KEYS: [&str; 10] = [
 /// lose the place of an error.
 macro_rules! with_traffic_keys {
     ($name:ident { $($own:tt)* }) => {
-        #[derive(Deserialize, JsonSchema)]
+        #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields)]
         pub(crate) struct $name {
             $($own)*
@@ -98,8 +98,8 @@ pub(crate) struct TrafficSpec<'a> {
     pub(crate) revenue: Option<&'a Either<Real, RevenueSpec>>,
 }
 
-#[derive(JsonSchema)]
-#[schemars(untagged, inline)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(untagged, inline))]
 pub(crate) enum ChainSpec {
     Fixed(Vec<Name>),
     Random(RandomChainSpec),
@@ -130,7 +130,8 @@ impl<'de> Deserialize<'de> for ChainSpec {
 }
 
 /// Chains drawn at random: a length, and then that many functions, each equally likely.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RandomChainSpec {
     /// A whole number, or an `integer` or `choice` distribution.
@@ -142,7 +143,8 @@ pub(crate) struct RandomChainSpec {
     pub(crate) repeat: bool,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TraceSpec {
     #[serde(rename = "file")]
@@ -157,7 +159,8 @@ pub(crate) struct TraceSpec {
 }
 
 /// Each is a heading, a number from 1 if the file has no header, or a block that says more.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ColumnsSpec {
     pub(crate) arrival: Option<Either<Word, ColumnSpec>>,
@@ -174,7 +177,8 @@ pub(crate) struct ColumnsSpec {
     pub(crate) chain_size: Option<Either<Word, ColumnSpec>>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ColumnSpec {
     /// A heading, or a number from 1 if the file has no header. Default: the key's own name.
@@ -185,14 +189,16 @@ pub(crate) struct ColumnSpec {
     pub(crate) default: Option<Word>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum DecimalMark {
     Point,
     Comma,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum RateSpec {
     /// Rates that follow one another.
@@ -201,7 +207,8 @@ pub(crate) enum RateSpec {
     Mmpp(MmppSpec),
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ScheduleSpec {
     pub(crate) steps: Vec<StepSpec>,
@@ -212,14 +219,16 @@ pub(crate) struct ScheduleSpec {
     pub(crate) scale: Option<Real>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StepSpec {
     pub(crate) rate: Real,
     pub(crate) duration: Number<Time>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MmppSpec {
     /// Two or more. Each lasts an exponential time; every other state is equally likely next.
@@ -228,14 +237,16 @@ pub(crate) struct MmppSpec {
     pub(crate) scale: Option<Real>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StateSpec {
     pub(crate) rate: Real,
     pub(crate) mean_duration: Number<Time>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum EndpointsSpec {
     /// Any two nodes.
@@ -252,7 +263,8 @@ pub(crate) enum EndpointsSpec {
     Nearby(NearbySpec),
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PairSpec {
     pub(crate) source: Name,
@@ -261,14 +273,16 @@ pub(crate) struct PairSpec {
     pub(crate) weight: Option<Real>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NearbySpec {
     pub(crate) hops: Count,
 }
 
 /// Prices that add up. One that is left out is 0.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RevenueSpec {
     pub(crate) per_request: Option<Real>,
