@@ -15,7 +15,6 @@
 //! expand next. Where a source's routes have been listed, [`CacheLookup`] can mostly tell the answer
 //! without a search. Both change the speed, but no answer.
 
-mod frontier_table;
 mod lookup;
 mod lower_bound;
 mod scale;
@@ -47,14 +46,14 @@ pub(crate) struct Fptas {
 
 impl Fptas {
     pub(crate) fn new(network: &Network, tau: Tau, bound: Bound, budget: u64) -> Self {
-        let takes_shortcuts = budget >= LEAST_BUDGET_FOR_CACHING;
+        let is_cached = budget >= LEAST_BUDGET_FOR_CACHING && bound == Bound::Auto;
         Self {
             tau,
             budget,
-            lower_bound: LowerBound::new(network, bound, takes_shortcuts),
+            lower_bound: LowerBound::new(network, bound),
             labels: LabelTree::default(),
             states: States::default(),
-            cache: SourceCache::new(network, takes_shortcuts && bound == Bound::Auto),
+            cache: SourceCache::new(network, is_cached),
             lookup_buffers: CacheLookup::new(network),
         }
     }

@@ -44,11 +44,11 @@ pub(crate) trait Weights {
 }
 
 /// Gains are rounded up to this many grades, which caps the work and the memory at each node.
-pub(super) const BUCKETS: usize = 64;
+const BUCKETS: usize = 64;
 
 /// The grades of one search.
 #[derive(Clone, Copy)]
-pub(super) struct GainBuckets {
+struct GainBuckets {
     /// The most gain that can be missing.
     missing: u64,
     /// 2⁶⁴ divided by the size of a grade.
@@ -57,20 +57,20 @@ pub(super) struct GainBuckets {
 
 impl GainBuckets {
     #[inline]
-    pub(super) fn up_to(missing: u64) -> Self {
+    fn up_to(missing: u64) -> Self {
         Self { missing, per_bucket: (u64::MAX / missing.max(1)).saturating_mul(BUCKETS as u64 - 1) }
     }
 
     /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
     /// sum of the grades.
     #[inline]
-    pub(super) fn of(self, missing: u64) -> u32 {
+    fn of(self, missing: u64) -> u32 {
         ((u128::from(missing) * u128::from(self.per_bucket) + u128::from(u64::MAX)) >> 64) as u32
     }
 
     /// A gain may be more than can be missing.
     #[inline]
-    pub(super) fn of_gain(self, gain: u64) -> u32 {
+    fn of_gain(self, gain: u64) -> u32 {
         self.of(gain.min(self.missing))
     }
 }

@@ -6,7 +6,6 @@
 //! that depends on the state alone is safe. Pruning by dominance, or by what a route has used,
 //! would change answers.
 
-use super::frontier_table::FrontierTable;
 use super::scaled::Scaled;
 use crate::model::{Edge, Network, NodeId, Request, View};
 use crate::routing::bucket_queue::BucketQueue;
@@ -46,8 +45,6 @@ pub(super) trait StateGraph {
 pub(super) struct LowerBound {
     kind: Bound,
     frontier: Frontier,
-    /// The same bound as a whole table, for searches that start with it.
-    table: Option<FrontierTable>,
     /// Labels by (estimate, hops, number), where an estimate is the scaled cost plus the bound.
     queue: BucketQueue,
     /// From 0 to 7: up for each long search, and down for each short one.
@@ -55,12 +52,10 @@ pub(super) struct LowerBound {
 }
 
 impl LowerBound {
-    pub(super) fn new(network: &Network, kind: Bound, takes_shortcuts: bool) -> Self {
-        let has_table = takes_shortcuts && network.nodes().len() <= FrontierTable::MOST_NODES;
+    pub(super) fn new(network: &Network, kind: Bound) -> Self {
         Self {
             kind,
             frontier: Frontier::new(network),
-            table: has_table.then(|| FrontierTable::new(network)),
             queue: BucketQueue::new(),
             recent_long_searches: 0,
         }
@@ -95,7 +90,6 @@ impl LowerBound {
             patience,
             expansions: 0,
             uses_frontier: false,
-            uses_table: false,
         })
     }
 }
@@ -112,7 +106,6 @@ pub(super) struct OpenSet<'a> {
     patience: u64,
     expansions: u64,
     uses_frontier: bool,
-    uses_table: bool,
 }
 
 impl OpenSet<'_> {
@@ -130,10 +123,17 @@ impl OpenSet<'_> {
                 if waiting < self.patience.saturating_add(2 * u64::from(hops)) {
                     return Some(id);
                 }
-                self.bring_in_frontier(graph.missing_gain(graph.labels()[0].level), budget)?;
+                let missing = graph.missing_gain(graph.labels()[0].level);
+                self.bound.frontier.start(
+                    self.request,
+                    self.view,
+                    self.scaled,
+                    missing,
+                    self.limit,
+                );
+                self.uses_frontier = true;
             }
-            // The table is whole from the start, so only the source was queued without it.
-            if (self.uses_table && id != 0) || self.is_due(graph, id, estimate, hops, budget) {
+            if self.is_due(graph, id, estimate, hops, budget) {
                 return Some(id);
             }
             if budget.is_spent() {
@@ -171,27 +171,11 @@ impl OpenSet<'_> {
             if budget.spent() > LONG_STEPS { (*count + 1).min(7) } else { count.saturating_sub(1) };
     }
 
-    /// None if the budget ran out before there was a bound.
-    #[inline(always)]
-    fn bring_in_frontier(&mut self, missing: u64, budget: &mut Budget<'_>) -> Option<()> {
-        let Self { request, view, scaled, limit, .. } = *self;
-        let table = self.bound.table.as_mut().filter(|_| self.patience == 0);
-        (self.uses_frontier, self.uses_table) = (true, table.is_some());
-        match table {
-            Some(table) => table.fill(request, view, scaled, missing, limit, budget),
-            None => self.bound.frontier.start(request, view, scaled, missing, limit),
-        }
-        (!budget.is_spent()).then_some(())
-    }
-
     /// The least scaled cost of finishing from a node within the radius, by both bounds.
     #[inline(always)]
     fn to_come(&self, node: NodeId, missing: u64) -> u64 {
         let by_distance = self.scaled.bound(self.view.to_target[node.index()]);
-        match &self.bound.table {
-            Some(table) if self.uses_table => by_distance + table.least(node, missing),
-            _ => by_distance.max(self.bound.frontier.bound(node, missing, self.scaled)),
-        }
+        by_distance.max(self.bound.frontier.bound(node, missing, self.scaled))
     }
 
     #[inline(always)]
@@ -228,10 +212,7 @@ impl OpenSet<'_> {
         budget: &mut Budget<'_>,
     ) -> bool {
         let frontier = &mut self.bound.frontier;
-        while !self.uses_table
-            && queued >= frontier.horizon()
-            && frontier.horizon() <= self.limit
-            && !budget.is_spent()
+        while queued >= frontier.horizon() && frontier.horizon() <= self.limit && !budget.is_spent()
         {
             frontier.grow(self.view, self.scaled, self.limit, GROWTH + budget.spent() / 2, budget);
         }

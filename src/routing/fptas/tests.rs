@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::model::Ratio;
-use crate::routing::LEAST_BUDGET_FOR_CACHING;
 use crate::routing::fixture::Fixture;
 
 const BUDGET: u64 = u64::MAX;
@@ -26,35 +25,19 @@ fn listed_routes_answer_most_requests_without_a_search() {
 }
 
 #[test]
-fn the_clearance_of_an_answer_is_remembered() {
-    let mut grid = Fixture::new();
-    let mut listing = fptas(&grid, Bound::Auto, BUDGET);
-    grid.warm_up(&mut listing, Fptas::route);
-    grid.draw(1, |request, view| {
-        let routes = listing.cache.routes(request, view).unwrap();
-        let rows = view.network.nodes().flat_map(|node| routes.to(node));
-        let known = rows.filter(|row| routes.clearance(row.id, || 0) > 0).count();
-        assert!(known > 20, "{known}");
-    });
-}
-
-#[test]
-fn the_frontier_table_takes_over_where_searches_are_long_and_spares_states() {
-    let states = |bound, budget| {
+fn the_frontier_bound_takes_over_where_searches_are_long_and_spares_states() {
+    let states = |bound| {
         let (mut grid, mut states) = (Fixture::new(), 0);
         grid.scale = 4;
-        let mut search = fptas(&grid, bound, budget);
+        let mut search = fptas(&grid, bound, BUDGET);
         grid.draw(200, |request, view| {
             let (scaled, mut budget) =
-                (Scaled::new(search.tau, request, view), Budget::new(budget, view));
+                (Scaled::new(search.tau, request, view), Budget::new(BUDGET, view));
             search.algorithm_1(request, view, &scaled, &mut budget);
             states += search.labels.len();
         });
         states
     };
-    let table = states(Bound::Auto, BUDGET);
-    // A smaller budget does without the table, and differs in nothing else.
-    let grown = states(Bound::Auto, LEAST_BUDGET_FOR_CACHING - 1);
-    let distance = states(Bound::Distance, BUDGET);
-    assert!(table != grown && 4 * table < distance, "{table} {grown} {distance}");
+    let (frontier, distance) = (states(Bound::Auto), states(Bound::Distance));
+    assert!(2 * frontier < distance, "{frontier} {distance}");
 }
