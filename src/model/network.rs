@@ -137,9 +137,6 @@ struct Adjacency {
     neighbours: Arc<[Neighbour]>,
 }
 
-/// The neighbours of up to about this many edges stay in the processor's cache.
-const CACHED_EDGES: usize = 1 << 15;
-
 /// An edge's other end and its cost, without padding.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(Rust, packed(4))]
@@ -397,23 +394,6 @@ impl Network {
     ) -> impl DoubleEndedIterator<Item = (NodeId, u64)> {
         let side = if direction == Direction::Forward { &self.leaving } else { &self.entering };
         side.neighbours[side.range(node)].iter().map(|&Neighbour(node, cost)| (node, cost))
-    }
-
-    /// Brings the neighbours of these nodes into the processor's cache. In a loop this short the
-    /// misses overlap.
-    #[inline]
-    pub(crate) fn fetch_neighbours(
-        &self,
-        nodes: impl Iterator<Item = NodeId>,
-        direction: Direction,
-    ) {
-        if self.edges.len() > CACHED_EDGES {
-            for node in nodes {
-                let first = self.neighbours(node, direction).next();
-                let last = self.neighbours(node, direction).next_back();
-                std::hint::black_box(first.zip(last).map_or(0, |(first, last)| first.1 ^ last.1));
-            }
-        }
     }
 
     pub(crate) fn capacities(&self) -> &[Resource] {

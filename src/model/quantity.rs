@@ -26,6 +26,7 @@ pub(crate) trait Quantity: Copy + Ord + fmt::Display {
     }
 
     /// The nearest quantity to this many steps, clamped to the range of inputs.
+    #[inline]
     fn nearest(steps: f64) -> Self {
         let steps = steps + 0.5;
         let raw = if steps < 9e18 { (steps as i64).max(0) as u128 } else { steps as u128 };

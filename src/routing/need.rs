@@ -1,7 +1,5 @@
 //! Progress towards a request's demand, for the searches that do not round.
 
-use std::hint::select_unpredictable;
-
 use super::ResidualCapacity;
 use crate::model::{Function, PoolId, Request, View};
 
@@ -35,36 +33,13 @@ impl<'a> Need<'a> {
     /// How much of the demand is placed after touching `pool`, if `placed` was before.
     #[inline(always)]
     pub(crate) fn after(&self, placed: u64, pool: PoolId, view: &View<'_>) -> u64 {
-        if self.is_constrained {
-            return self.after_constrained(placed, pool, view);
-        }
-        let capacity = placed + view.usable(pool, self.demand);
+        let most = placed + view.usable(pool, self.demand);
         match self.whole {
-            _ if capacity >= self.demand => self.demand,
-            None => capacity,
-            // `placed` is always the total need of the chain's first few functions.
-            Some(chain) => {
-                // Going through the whole chain beats mispredicting where the room ends.
-                let (mut sum, mut fitting) = (0, 0);
-                for function in chain {
-                    sum += function.need.0 as u64;
-                    fitting = select_unpredictable(sum <= capacity, sum, fitting);
-                }
-                fitting
+            Some(chain) if self.is_constrained || (placed < most && most < self.demand) => {
+                placed + fitting(unplaced(chain, placed), pool, view)
             }
+            _ => most.min(self.demand),
         }
-    }
-
-    #[inline(never)]
-    fn after_constrained(&self, placed: u64, pool: PoolId, view: &View<'_>) -> u64 {
-        let (mut rest, mut sum) = (self.whole.unwrap_or_default(), 0);
-        while sum < placed
-            && let [first, later @ ..] = rest
-        {
-            (rest, sum) = (later, sum + weight(first));
-        }
-        let fitting = ResidualCapacity::new(pool, view).run_length(rest, view);
-        sum + rest[..fitting].iter().map(weight).sum::<u64>()
     }
 
     pub(crate) fn after_all(&self, pools: &[PoolId], view: &View<'_>) -> u64 {
@@ -74,28 +49,32 @@ impl<'a> Need<'a> {
     /// The most that `pool` can add, whatever is placed already.
     #[inline]
     pub(crate) fn most_from(&self, pool: PoolId, view: &View<'_>) -> u64 {
-        if self.is_constrained {
-            let starts = self
-                .whole
-                .unwrap_or_default()
-                .iter()
-                .scan(0, |sum, function| Some(std::mem::replace(sum, *sum + weight(function))));
-            return starts
-                .map(|placed| self.after_constrained(placed, pool, view) - placed)
+        let usable = view.usable(pool, self.demand);
+        match self.whole {
+            Some(chain) if self.is_constrained || usable < self.demand => (0..chain.len())
+                .map(|first| fitting(&chain[first..], pool, view))
                 .max()
-                .unwrap_or(0);
+                .unwrap_or(0),
+            _ => usable,
         }
-        let free = view.usable(pool, self.demand);
-        let Some(chain) = self.whole.filter(|_| free < self.demand) else { return free };
-        let (mut best, mut sum, mut first) = (0, 0, 0);
-        for function in chain {
-            sum += function.need.0 as u64;
-            while sum > free {
-                sum -= chain[first].need.0 as u64;
-                first += 1;
-            }
-            best = best.max(sum);
-        }
-        best
     }
+}
+
+/// The functions that are left once the progress is `placed`.
+#[inline]
+fn unplaced(chain: &[Function], mut placed: u64) -> &[Function] {
+    let mut rest = chain;
+    while placed > 0
+        && let [first, later @ ..] = rest
+    {
+        (rest, placed) = (later, placed - weight(first));
+    }
+    rest
+}
+
+/// The progress that these functions make in one pool.
+#[inline]
+fn fitting(functions: &[Function], pool: PoolId, view: &View<'_>) -> u64 {
+    let count = ResidualCapacity::new(pool, view).run_length(functions, view);
+    functions[..count].iter().map(weight).sum()
 }

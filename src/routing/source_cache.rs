@@ -6,8 +6,6 @@
 
 mod enumeration;
 
-use std::cell::Cell;
-
 use self::enumeration::Enumeration;
 use crate::model::{EdgeId, Network, NodeId, Request, View};
 
@@ -39,11 +37,7 @@ pub(crate) type RouteId = u16;
 struct TreeEdge {
     rest: RouteId,
     edge: u16,
-    /// See [`Routes::clearance`]. It is `UNKNOWN` until it is asked for.
-    clearance: Cell<u32>,
 }
-
-const UNKNOWN: u32 = u32::MAX;
 
 /// Where the rows of the routes to one node lie. They are in order of cost.
 #[derive(Clone, Copy, Default)]
@@ -158,16 +152,6 @@ impl<'a> Routes<'a> {
             id = link.rest;
             Some((id, EdgeId(link.edge.into())))
         })
-    }
-
-    /// What `find` said when this was first asked of the route, or less.
-    #[inline(always)]
-    pub(crate) fn clearance(&self, id: RouteId, find: impl FnOnce() -> u64) -> u64 {
-        let known = &self.tree.links[usize::from(id)].clearance;
-        if known.get() == UNKNOWN {
-            known.set(find().min(u64::from(UNKNOWN) - 1) as u32);
-        }
-        known.get().into()
     }
 
     /// Whether the request may use every edge of the route.

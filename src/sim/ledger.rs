@@ -50,7 +50,7 @@ impl Lease {
     }
 
     /// Adds what it has held between two times.
-    #[inline]
+    #[inline(always)]
     fn credit(&self, usage: &mut Usage, from: Time, until: Time, network: &Network) {
         let span = (until - self.since.max(from)).to_f64();
         for &(pool, amount) in &self.takes {

@@ -104,6 +104,7 @@ impl Statistics {
         }
     }
 
+    #[inline]
     pub(crate) fn count(&mut self, record: &Record<'_>, latency: Duration) {
         let request = record.request;
         self.correlation.add(request.holding);

@@ -171,7 +171,6 @@ impl Neighbourhood {
         self.nodes[0] = source;
         let (mut ring, mut count) = (0..1, 1);
         for _ in 0..hops.min(network.nodes().len() as u64) {
-            network.fetch_neighbours(self.nodes[ring.clone()].iter().copied(), Direction::Forward);
             for at in ring.clone() {
                 for (head, _) in network.neighbours(self.nodes[at], Direction::Forward) {
                     // Writing each and counting the new ones beats mispredicting which they are.

@@ -29,8 +29,7 @@ proptest! {
 
     #[test]
     fn tuned_and_plain_fptas_agree(yaml in prop_oneof![awkward::scenario(), awkward::rich_scenario()], epsilon in select(&["1", "0.7", "0.3", "0.1", "0.03"][..])) {
-        // With the smaller budget the frontier bound is grown as needed, and not made as a whole table.
-        let searches = ["bound: auto", "bound: distance", "bound: frontier", "bound: frontier, budget: 999999"];
+        let searches = ["bound: auto", "bound: distance", "bound: frontier"];
         let whole = if yaml.contains("allocation: whole") { "whole" } else { "in-order" };
         for (search, rounding) in searches.into_iter().flat_map(|search| ROUNDINGS.map(|rounding| (search, rounding))) {
             assert_agrees_with_plain(&yaml, &[&format!("policy={{epsilon: {epsilon}, allocation: {whole}, {search}}}")], rounding);
@@ -116,8 +115,7 @@ fn tuned_and_plain_agree_where_filters_and_cached_distances_are_not_exact() {
 
 #[test]
 fn tuned_and_plain_agree_under_loose_bounds() {
-    // The searches are long enough to start with the frontier bound as a table. At the smaller ε a detour
-    // has too many bits for it, and is counted in a larger unit.
+    // The searches are long enough to start with the frontier bound.
     let grid = std::fs::read_to_string(project("configs/grid.yaml")).unwrap();
     for (epsilon, rounding) in [("0.5", "up"), ("0.5", "down"), ("0.001", "up"), ("0.001", "down")]
     {

@@ -185,7 +185,6 @@ impl DeltaStepping {
             self.far.pop();
             self.take(node, distance);
         }
-        network.fetch_neighbours(self.expanded[first..].iter().map(|near| near.0), self.direction);
         // Reading all the edges first lets their cache misses overlap.
         self.reached.clear();
         for &(node, distance) in &self.expanded[first..] {

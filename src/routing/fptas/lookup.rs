@@ -16,9 +16,6 @@ use crate::model::{Edge, EdgeId, Network, NodeId, PoolId, Request, TimestampedSe
 use crate::routing::frontier::Weights;
 use crate::routing::source_cache::{RouteId, Routes, Row};
 
-/// A route's clearance is sought up to this many times what its first request needs.
-const CLEARANCE_AHEAD: u64 = 3;
-
 /// What step 3 compares: (scaled cost, hops, last edge, previous level).
 type Rank = (u64, u32, Option<EdgeId>, u64);
 
@@ -39,7 +36,6 @@ pub(super) struct CacheLookup {
     pub(super) route: Vec<EdgeId>,
     /// The edges of some route, last first.
     backwards: Vec<EdgeId>,
-    edges: TimestampedSet,
     pools: TimestampedSet,
 }
 
@@ -48,7 +44,6 @@ impl CacheLookup {
         Self {
             route: Vec::new(),
             backwards: Vec::new(),
-            edges: TimestampedSet::new(network.edges().len()),
             pools: TimestampedSet::new(network.pools().len()),
         }
     }
@@ -85,7 +80,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     fn answer(&mut self) -> Lookup {
         let (routes, target) = (self.routes, self.request.target);
-        let (mut limit, mut best, mut is_tied) = (self.tau.cost_limit(), None::<Row<'_>>, false);
+        let (mut limit, mut best) = (self.tau.cost_limit(), None::<Row<'_>>);
         let mut reach = self.scaled.reach(limit);
         let least_supply = self.demand.saturating_sub(self.doubt);
         for row in routes.to(target) {
@@ -103,8 +98,7 @@ impl<'a> Reader<'a> {
             if cost > limit {
                 continue;
             }
-            is_tied = best.is_some() && cost == limit;
-            if let Some(best) = best.filter(|_| is_tied) {
+            if let Some(best) = best.filter(|_| cost == limit) {
                 if !self.precedes(row.id, best.id) {
                     continue;
                 }
@@ -121,10 +115,6 @@ impl<'a> Reader<'a> {
         // A route that costs over this much more than a prefix has a greater scaled cost, since a
         // prefix gains no more by rounding than the whole.
         let margin = self.scaled.span(limit) - best.cost;
-        let ahead = margin.saturating_mul(CLEARANCE_AHEAD);
-        if !is_tied && margin < routes.clearance(best.id, || self.clearance(best, ahead)) {
-            return Lookup::Route;
-        }
         self.check(best, margin)
     }
 
@@ -152,45 +142,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// A better rival, followed by the rest of the route, would tie with the route or beat it,
-    /// unless the two share an edge or a pool. So a route without a tie need fear only rivals that
-    /// do, whatever is free. None costs less than its prefix plus this clearance, which is at most `most`.
-    #[inline(never)]
-    fn clearance(&mut self, route: Row<'_>, mut most: u64) -> u64 {
-        let (routes, network, prefixes) = (self.routes, self.view.network, self.prefixes(route));
-        let CacheLookup { edges, pools, .. } = &mut *self.buffers;
-        edges.clear();
-        pools.clear();
-        for (prefix, cost, next) in prefixes {
-            edges.insert(next.id.index());
-            if let Some(reverse) = network.shares_bandwidth_with(next.id) {
-                edges.insert(reverse.index());
-            }
-            for pool in next.pools() {
-                pools.insert(pool.index());
-            }
-            if routes.is_alone(next.tail, cost.saturating_add(most)) {
-                continue;
-            }
-            let is_shared = |(_, edge): (_, EdgeId)| {
-                edges.contains(edge.index())
-                    || network.edge(edge).pools().iter().any(|pool| pools.contains(pool.index()))
-            };
-            let first = routes
-                .to(next.tail)
-                .take_while(|row| row.cost < cost.saturating_add(most))
-                .find(|row| row.id != prefix && routes.backwards(row.id).any(is_shared));
-            let least = first.map_or(u64::MAX, |row| row.cost).min(routes.horizon(next.tail));
-            most = most.min(least.saturating_sub(cost));
-            if most == 0 {
-                break;
-            }
-        }
-        most
-    }
-
     /// Looks for a better rival of each shorter prefix, among those that cost at most `margin` more.
-    #[inline(never)]
+    #[inline]
     fn check(&mut self, route: Row<'_>, margin: u64) -> Lookup {
         for (prefix, cost, next) in self.prefixes(route) {
             let reach = cost.saturating_add(margin).min(self.view.radius);

@@ -1,7 +1,7 @@
 //! Listing one source's routes, in order of their detour: what they cost beyond the shortest route
 //! to the same node. A detour never falls as a route goes on.
 
-use super::{NodeRoutes, POOL_BITS, POOLS_PER_WORD, ROUTE_BITS, RouteId, Tree, TreeEdge, UNKNOWN};
+use super::{NodeRoutes, POOL_BITS, POOLS_PER_WORD, ROUTE_BITS, RouteId, Tree, TreeEdge};
 use crate::model::{Direction, Edge, EdgeId, Network, NodeId, PoolId};
 use crate::routing::Distances;
 use crate::routing::bucket_queue::BucketQueue;
@@ -197,7 +197,7 @@ impl Enumeration {
             row[1..].iter_mut().zip(pools.words).for_each(|(word, pools)| *word = pools);
             routes.end += routes.width;
             let (rest, edge) = (label.parent as RouteId, label.edge.0 as u16);
-            tree.links.push(TreeEdge { rest, edge, clearance: UNKNOWN.into() });
+            tree.links.push(TreeEdge { rest, edge });
             tree.most_pools = tree.most_pools.max(pools.count as u64);
         }
     }
