@@ -46,7 +46,7 @@ impl<K: Ord + Copy + Default, L: Ord + Copy + Default> Dijkstra<K, L> {
         self.settled.contains(node.index())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn relax(&mut self, node: NodeId, key: K, label: L) {
         if self.is_settled(node) {
             return;
@@ -61,7 +61,7 @@ impl<K: Ord + Copy + Default, L: Ord + Copy + Default> Dijkstra<K, L> {
     }
 
     /// The next node whose path is final.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle(&mut self) -> Option<(NodeId, K, L)> {
         loop {
             let Reverse((key, node)) = self.open.pop()?;

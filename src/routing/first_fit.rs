@@ -17,12 +17,14 @@ impl ResidualCapacity {
     pub(crate) fn new(pool: PoolId, view: &View<'_>) -> Self {
         let mut left = [0; limits::RESOURCES];
         // A merged pool may hold more, but no chain needs as much as this.
-        let steps = |free: u128| free.min(u64::MAX.into()) as u64;
-        left[0] = steps(view.free(pool).0);
-        left[1..]
-            .iter_mut()
-            .zip(view.other_free(pool))
-            .for_each(|(left, free)| *left = steps(free.0));
+        let units = |free: u128| free.min(u64::MAX.into()) as u64;
+        left[0] = units(view.free(pool).0);
+        if !view.other_free.is_empty() {
+            left[1..]
+                .iter_mut()
+                .zip(view.other_free(pool))
+                .for_each(|(left, free)| *left = units(free.0));
+        }
         Self { pool, left }
     }
 

@@ -55,6 +55,7 @@ impl Candidate {
             for edge in network.edges_from(node) {
                 let least = (cost + edge.cost).saturating_add(view.to_target[edge.head.index()]);
                 if least <= request.max_cost.0 as u64
+                    && !search.is_settled(edge.head)
                     && view.is_open(edge.id)
                     && !(node == start && self.barred.contains(&edge.id))
                 {
