@@ -23,7 +23,7 @@ from pathlib import Path
 
 import cloudpickle  # type: ignore[import-untyped]
 
-from ._parcels import Parcel
+from ._pickling import PickledPolicy
 from ._study import Study
 
 # `-c` puts the working folder on the path, where it could hide a module of the caller's.
@@ -44,17 +44,17 @@ class WorkerTraceback(Exception):
 
 
 def _pickled(study: Study) -> bytes:
-    parcels = []
+    policies = []
     for entry in study.entries:
         try:
-            parcels.append(Parcel.of(entry.player()))
+            policies.append(PickledPolicy.of(entry.player()))
         except Exception as error:
             raise CannotSend(f"`{entry.label}` cannot be pickled ({error})") from error
     entries = [
-        dataclasses.replace(entry, player=parcel.open)
-        for entry, parcel in zip(study.entries, parcels, strict=True)
+        dataclasses.replace(entry, player=policy.load)
+        for entry, policy in zip(study.entries, policies, strict=True)
     ]
-    return pickle.dumps((dataclasses.replace(study, entries=entries), parcels))
+    return pickle.dumps((dataclasses.replace(study, entries=entries), policies))
 
 
 def _failure(worker: "subprocess.Popen[bytes]", report: Path) -> BaseException:
@@ -139,9 +139,9 @@ def work(scratch: str, name: str, caller: str) -> int:
             tally.write(b".")
 
     try:
-        study, parcels = pickle.loads((folder / "study").read_bytes())
-        for parcel in parcels:
-            parcel.check()
+        study, policies = pickle.loads((folder / "study").read_bytes())
+        for policy in policies:
+            policy.check()
         status = 1
         study.carry_out(claim=claim, progress=count)
     except BaseException as error:

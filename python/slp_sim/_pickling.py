@@ -31,25 +31,25 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PickledPolicy:
     pickled: bytes
     imported: list[tuple[str, str]]
     digest: str | None
 
     @classmethod
-    def of(cls, player: Player) -> "Parcel":
+    def of(cls, player: Player) -> "PickledPolicy":
         _Pickler(buffer := io.BytesIO()).dump(player)
         imported = imported_parts(player.policy)
         return cls(buffer.getvalue(), imported, digest_of_parts(imported))
 
-    def open(self) -> Player:
+    def load(self) -> Player:
         """Each run opens its own, so that not even a closure keeps anything from the last."""
         player: Player = pickle.loads(self.pickled)
         return player
 
     def check(self) -> None:
         """The sender may have changed a module's variable, or hold an older version of its file."""
-        self.open()
+        self.load()
         if digest_of_parts(self.imported) != self.digest:
             modules = ", ".join(sorted({f"`{module}`" for module, _ in self.imported}))
             raise ImportError(f"importing {modules} afresh gives other code or values")
