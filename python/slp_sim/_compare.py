@@ -13,7 +13,7 @@ from typing import Any
 from . import _native
 from ._fingerprint import fingerprint, script_fingerprint
 from ._origins import script_arguments
-from ._policies import Player, PolicyLike, is_built_in
+from ._policies import PolicyAdapter, PolicyLike, is_built_in
 from ._remarks import Note, ScenarioWarning, remark
 from ._results import Comparison
 from ._scenarios import AnyPath, Overrides, ScenarioLike, source_of, whole_number
@@ -29,25 +29,25 @@ _SHARDS_WITH_ARGUMENTS = (
 
 
 def _listed(policies: Any) -> list[Any]:
-    """Each as a `Player`, or as a scenario lists it."""
+    """Each as a `PolicyAdapter`, or as a scenario lists it."""
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         raise ValueError("`policies` is not a list; write it like ['exact', my_policy]")
     if not isinstance(policies, Mapping):
-        return [policy if is_built_in(policy) else Player(policy) for policy in policies]
+        return [policy if is_built_in(policy) else PolicyAdapter(policy) for policy in policies]
     return [
         {**({"name": policy} if isinstance(policy, str) else policy), "label": label}
         if is_built_in(policy)
-        else Player(policy, label)
+        else PolicyAdapter(policy, label)
         for label, policy in policies.items()
     ]
 
 
-def _version(player: Player, is_shard: bool) -> str:
+def _version(adapter: PolicyAdapter, is_shard: bool) -> str:
     try:
-        return fingerprint(player.policy)
+        return fingerprint(adapter.policy)
     except Exception as error:
-        problem = f"there is no telling whether `{player.label}` has changed ({error})"
-    if (declared := getattr(player.policy, "version", None)) is not None:
+        problem = f"there is no telling whether `{adapter.label}` has changed ({error})"
+    if (declared := getattr(adapter.policy, "version", None)) is not None:
         return f"declared {declared}"
     remedy = "give it an attribute `version`, and change that whenever it does"
     if is_shard:
@@ -56,13 +56,13 @@ def _version(player: Player, is_shard: bool) -> str:
     return uuid.uuid4().hex
 
 
-def _versions(players: list[Player], is_shard: bool) -> list[str]:
+def _versions(adapters: list[PolicyAdapter], is_shard: bool) -> list[str]:
     """What each policy's runs are stored under."""
-    if not players:
+    if not adapters:
         return []
     if is_shard and script_arguments():
         remark([_SHARDS_WITH_ARGUMENTS], Note)
-    versions = [_version(player, is_shard) for player in players]
+    versions = [_version(adapter, is_shard) for adapter in adapters]
     # Only now are the modules loaded that the policies import when they are called.
     script = script_fingerprint()
     return [hashlib.sha256(f"{version} {script}".encode()).hexdigest() for version in versions]
@@ -141,14 +141,15 @@ def compare(
     the runs done and the runs to do. The other arguments are as for `run`.
     """
     listed = None if policies is None else _listed(policies)
-    players = [policy for policy in listed or [] if isinstance(policy, Player)]
-    versions = [""] * len(players) if out is None else _versions(players, shard is not None)
-    entries = list(map(Entry.of, players, versions))
+    adapters = [policy for policy in listed or [] if isinstance(policy, PolicyAdapter)]
+    versions = [""] * len(adapters) if out is None else _versions(adapters, shard is not None)
+    entries = list(map(Entry.of, adapters, versions))
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     keys = {
         "seed": seed,
         "run.requests": requests,
-        "compare.policies": listed and [p.entry() if isinstance(p, Player) else p for p in listed],
+        "compare.policies": listed
+        and [p.entry() if isinstance(p, PolicyAdapter) else p for p in listed],
         "compare.sweep": sweep,
         "compare.replications": replications,
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _native
 from ._compare import _cores, _listed
-from ._policies import Player, PolicyLike
+from ._policies import PolicyAdapter, PolicyLike
 from ._remarks import Note, ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, source_of, whole_number
 from ._study import Entry
@@ -52,14 +52,15 @@ def find(
     The other arguments are as for `compare`.
     """
     listed = None if policies is None else _listed(policies)
-    entries = [Entry.of(p) for p in listed or [] if isinstance(p, Player)]
+    entries = [Entry.of(p) for p in listed or [] if isinstance(p, PolicyAdapter)]
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     if max_requests is not None:
         max_requests = whole_number("max_requests", max_requests, 1)
     goal = Goal(vary, _range(between), blocking, precision, max_requests)
     keys = {
         "seed": seed,
-        "compare.policies": listed and [p.entry() if isinstance(p, Player) else p for p in listed],
+        "compare.policies": listed
+        and [p.entry() if isinstance(p, PolicyAdapter) else p for p in listed],
     }
     with source_of(scenario, set, network, keys) as source:
         text, notes = _native.find(source.draft(), goal, entries, jobs=jobs, progress=progress)

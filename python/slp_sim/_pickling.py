@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle  # type: ignore[import-untyped]
 
 from ._fingerprint import digest_of_parts, imported_parts
-from ._policies import Player
+from ._policies import PolicyAdapter
 
 
 def _code(marshalled: bytes, lines: list[str]) -> CodeType:
@@ -37,15 +37,15 @@ class PickledPolicy:
     digest: str | None
 
     @classmethod
-    def of(cls, player: Player) -> "PickledPolicy":
-        _Pickler(buffer := io.BytesIO()).dump(player)
-        imported = imported_parts(player.policy)
+    def of(cls, adapter: PolicyAdapter) -> "PickledPolicy":
+        _Pickler(buffer := io.BytesIO()).dump(adapter)
+        imported = imported_parts(adapter.policy)
         return cls(buffer.getvalue(), imported, digest_of_parts(imported))
 
-    def load(self) -> Player:
+    def load(self) -> PolicyAdapter:
         """Each run opens its own, so that not even a closure keeps anything from the last."""
-        player: Player = pickle.loads(self.pickled)
-        return player
+        adapter: PolicyAdapter = pickle.loads(self.pickled)
+        return adapter
 
     def check(self) -> None:
         """The sender may have changed a module's variable, or hold an older version of its file."""

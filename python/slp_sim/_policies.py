@@ -60,7 +60,7 @@ def _copy(policy: Any) -> Any:
     return twin
 
 
-class Player:
+class PolicyAdapter:
     """A function of (request, view), or a class or an object with such a `decide` or `__call__`."""
 
     def __init__(self, policy: Any, label: str | None = None) -> None:
@@ -96,7 +96,7 @@ class Player:
         arguments = arguments if _is_class(self.policy) else arguments[2:]
         return [a.name for a in arguments if a.kind in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY)]
 
-    def for_one_run(self, swept: Mapping[str, Any]) -> "Player":
+    def for_one_run(self, swept: Mapping[str, Any]) -> "PolicyAdapter":
         """A copy with these parameters, which keeps nothing from another run."""
         policy = _copy(self.policy)
         if not (_is_class(policy) or _is_function(policy)):
@@ -104,19 +104,19 @@ class Player:
                 object.__setattr__(policy, name, value)
         elif swept:
             policy = functools.partial(policy, **swept)
-        return Player(policy, self.label)
+        return PolicyAdapter(policy, self.label)
 
-    def play(self, simulation: _native.Simulation) -> None:
+    def decide_all(self, simulation: _native.Simulation) -> None:
         """Decides every request."""
         with _seeded_globals(simulation):
-            self._play(simulation)
+            self._decide(simulation)
 
-    def play_until(self, simulation: _native.Simulation, id: int) -> Reply:
+    def decide_until(self, simulation: _native.Simulation, id: int) -> Reply:
         """Decides the requests before this one, and returns its answer to it."""
         with _seeded_globals(simulation):
-            return self._play(simulation, id)
+            return self._decide(simulation, id)
 
-    def _play(self, simulation: _native.Simulation, until: int | None = None) -> Reply:
+    def _decide(self, simulation: _native.Simulation, until: int | None = None) -> Reply:
         policy = self.policy() if _is_class(self.policy) else self.policy
         decide = getattr(policy, "decide", policy)
         start, departed, finish = (_hook(policy, name) for name in ["start", "departed", "finish"])

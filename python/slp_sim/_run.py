@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._policies import Player, PolicyLike, is_built_in
+from ._policies import PolicyAdapter, PolicyLike, is_built_in
 from ._remarks import ScenarioWarning, remark
 from ._scenarios import AnyPath, Overrides, ScenarioLike, Source, as_text, resolve, source_of
 from ._tables import read_table, require_pandas
@@ -23,12 +23,12 @@ def begin(
     replication: int = 0,
     audit: bool = False,
     files: Mapping[str, AnyPath | None] | None = None,
-) -> tuple[_native.Simulation, Player | None]:
-    """A simulation, with its player if the policy is not built in. With `files` it must end."""
-    player = None if policy is None or is_built_in(policy) else Player(policy)
+) -> tuple[_native.Simulation, PolicyAdapter | None]:
+    """A simulation, with its adapter if the policy is not built in. With `files` it must end."""
+    adapter = None if policy is None or is_built_in(policy) else PolicyAdapter(policy)
     draft = chosen = source.draft()
     if policy is not None:
-        chosen = draft.with_policy(as_text(player.entry() if player else policy))
+        chosen = draft.with_policy(as_text(adapter.entry() if adapter else policy))
     resolved = resolve(chosen)
     if files is not None:
         resolved.require_an_end()
@@ -38,10 +38,10 @@ def begin(
         replication=replication,
         audit=audit,
         label=None,
-        epsilon=player.epsilon if player else 0,
+        epsilon=adapter.epsilon if adapter else 0,
         files=[(table, path) for table, path in (files or {}).items() if path is not None],
     )
-    return simulation, player
+    return simulation, adapter
 
 
 def run(
@@ -66,10 +66,10 @@ def run(
     """
     files = {"decisions": decisions, "timeseries": timeseries, "pools": pools, "links": links}
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:
-        simulation, player = begin(source, policy, audit=bool(audit), files=files)
+        simulation, adapter = begin(source, policy, audit=bool(audit), files=files)
     try:
-        if player:
-            player.play(simulation)
+        if adapter:
+            adapter.decide_all(simulation)
         else:
             simulation.run_to_end()
         summary: dict[str, Any] = json.loads(simulation.finish())

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._policies import Player
+from ._policies import PolicyAdapter
 from ._scenarios import Source
 
 # In a list or a block, a scenario quotes text as JSON does, but only where it has to.
@@ -46,14 +46,16 @@ class Entry:
     version: str
     parameters: Sequence[str]
     epsilon: float
-    player: Callable[[], Player]
+    adapter: Callable[[], PolicyAdapter]
 
     @classmethod
-    def of(cls, player: Player, version: str = "") -> "Entry":
-        return cls(player.label, version, player.parameters(), player.epsilon, lambda: player)
+    def of(cls, adapter: PolicyAdapter, version: str = "") -> "Entry":
+        return cls(adapter.label, version, adapter.parameters(), adapter.epsilon, lambda: adapter)
 
     def play(self, simulation: _native.Simulation, swept: Sequence[tuple[str, str]]) -> None:
-        self.player().for_one_run({name: _value(text) for name, text in swept}).play(simulation)
+        self.adapter().for_one_run({name: _value(text) for name, text in swept}).decide_all(
+            simulation
+        )
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def explain(
     request = whole_number("request", request, 1)
     replication = whole_number("replication", replication, 0)
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:
-        simulation, player = begin(source, policy, replication=replication)
-    if player:
-        return Described(*simulation.explain(player.play_until(simulation, request)))
+        simulation, adapter = begin(source, policy, replication=replication)
+    if adapter:
+        return Described(*simulation.explain(adapter.decide_until(simulation, request)))
     return Described(*simulation.explain_own(request))

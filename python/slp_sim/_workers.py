@@ -47,11 +47,11 @@ def _pickled(study: Study) -> bytes:
     policies = []
     for entry in study.entries:
         try:
-            policies.append(PickledPolicy.of(entry.player()))
+            policies.append(PickledPolicy.of(entry.adapter()))
         except Exception as error:
             raise CannotSend(f"`{entry.label}` cannot be pickled ({error})") from error
     entries = [
-        dataclasses.replace(entry, player=policy.load)
+        dataclasses.replace(entry, adapter=policy.load)
         for entry, policy in zip(study.entries, policies, strict=True)
     ]
     return pickle.dumps((dataclasses.replace(study, entries=entries), policies))
