@@ -9,10 +9,10 @@ from ._find import find
 from ._native import VERSION as __version__
 from ._native import Answer, Function, ImpossibleAnswer, Network, Record, Request, View
 from ._policies import DECLINE
-from ._remarks import Note, ScenarioWarning
 from ._results import Comparison
 from ._run import decisions, links, pools, run, timeseries
 from ._simulation import Simulation
+from ._warnings import Note, ScenarioWarning
 from ._why import check, explain
 
 __all__ = [

@@ -14,10 +14,10 @@ from . import _native
 from ._fingerprint import fingerprint, script_fingerprint
 from ._origins import script_arguments
 from ._policies import PolicyAdapter, PolicyLike, is_built_in
-from ._remarks import Note, ScenarioWarning, remark
 from ._results import Comparison
 from ._scenarios import AnyPath, Overrides, ScenarioLike, source_of, whole_number
 from ._study import Entry, Study
+from ._warnings import Note, ScenarioWarning, remark
 from ._workers import CannotSend, share_out
 
 Progress = Callable[[int, int], object]

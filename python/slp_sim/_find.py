@@ -8,9 +8,9 @@ from typing import Any
 from . import _native
 from ._compare import _cores, _listed
 from ._policies import PolicyAdapter, PolicyLike
-from ._remarks import Note, ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, source_of, whole_number
 from ._study import Entry
+from ._warnings import Note, ScenarioWarning, remark
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._policies import PolicyAdapter, PolicyLike, is_built_in
-from ._remarks import ScenarioWarning, remark
 from ._scenarios import AnyPath, Overrides, ScenarioLike, Source, as_text, resolve, source_of
 from ._tables import read_table, require_pandas
+from ._warnings import ScenarioWarning, remark
 
 if TYPE_CHECKING:
     import pandas

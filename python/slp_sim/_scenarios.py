@@ -14,7 +14,7 @@ from typing import Any
 
 from . import _native
 from ._graphs import import_defaults, is_graph, node_link
-from ._remarks import Note, remark
+from ._warnings import Note, remark
 
 AnyPath = str | os.PathLike[str]
 ScenarioLike = AnyPath | Mapping[str, Any]

@@ -7,8 +7,8 @@ from typing import Any
 from . import _native
 from ._native import Network, Record, Request, View
 from ._policies import Reply
-from ._remarks import ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_number
+from ._warnings import ScenarioWarning, remark
 
 
 class Simulation:

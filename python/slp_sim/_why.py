@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from ._policies import PolicyLike
-from ._remarks import ScenarioWarning, remark
 from ._run import begin
 from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_number
+from ._warnings import ScenarioWarning, remark
 
 
 class Described(dict[str, Any]):

@@ -21,8 +21,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._native import Answer, Request, View
 from ._policies import DECLINE, Decides, Reply
-from ._remarks import ScenarioWarning, remark
 from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_number
+from ._warnings import ScenarioWarning, remark
 from ._wrappers import innermost
 
 __all__ = ["AdmissionEnv", "AdmissionVectorEnv", "agent_policy"]
