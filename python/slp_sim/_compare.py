@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from . import _native
+from ._dependencies import script_arguments
 from ._fingerprint import fingerprint, script_fingerprint
-from ._origins import script_arguments
 from ._policies import PolicyAdapter, PolicyLike, is_built_in
 from ._results import Comparison
 from ._scenarios import AnyPath, Overrides, ScenarioLike, source_of, whole_number

@@ -25,7 +25,7 @@ from typing import Any
 
 import numpy as np
 
-from ._origins import (
+from ._dependencies import (
     installed_version,
     loaded_modules,
     named_files,
