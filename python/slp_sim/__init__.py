@@ -5,6 +5,7 @@
 """
 
 from ._compare import compare
+from ._explain import check, explain
 from ._find import find
 from ._native import VERSION as __version__
 from ._native import Answer, Function, ImpossibleAnswer, Network, Record, Request, View
@@ -13,7 +14,6 @@ from ._results import Comparison
 from ._run import decisions, links, pools, run, timeseries
 from ._simulation import Simulation
 from ._warnings import Note, ScenarioWarning
-from ._why import check, explain
 
 __all__ = [
     "DECLINE",

@@ -9,7 +9,7 @@ from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_numbe
 from ._warnings import ScenarioWarning, remark
 
 
-class Described(dict[str, Any]):
+class CommandResult(dict[str, Any]):
     """What a command prints with `--json`. Printing it gives the command's own text."""
 
     def __init__(self, fields: str, text: str) -> None:
@@ -22,10 +22,10 @@ class Described(dict[str, Any]):
 
 def check(
     scenario: ScenarioLike, *, set: Overrides | None = None, network: object = None
-) -> Described:
+) -> CommandResult:
     """Does what `slp-sim check` does. `never_admissible` is among the results."""
     with source_of(scenario, set, network, {}) as source:
-        checked = Described(*resolve(source.draft()).check())
+        checked = CommandResult(*resolve(source.draft()).check())
     remark(checked["warnings"], ScenarioWarning)
     return checked
 
@@ -40,12 +40,12 @@ def explain(
     seed: int | None = None,
     requests: int | None = None,
     replication: int = 0,
-) -> Described:
+) -> CommandResult:
     """Replays a `run` up to the request with this `id`, and shows what it met."""
     request = whole_number("request", request, 1)
     replication = whole_number("replication", replication, 0)
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:
         simulation, adapter = begin(source, policy, replication=replication)
     if adapter:
-        return Described(*simulation.explain(adapter.decide_until(simulation, request)))
-    return Described(*simulation.explain_own(request))
+        return CommandResult(*simulation.explain(adapter.decide_until(simulation, request)))
+    return CommandResult(*simulation.explain_own(request))
