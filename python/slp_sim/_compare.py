@@ -18,7 +18,7 @@ from ._results import Comparison
 from ._scenarios import AnyPath, Overrides, ScenarioLike, source_of, whole_number
 from ._study import Entry, Study
 from ._warnings import Note, ScenarioWarning, remark
-from ._workers import CannotSend, share_out
+from ._workers import CannotSend, run_in_workers
 
 Progress = Callable[[int, int], object]
 
@@ -89,16 +89,16 @@ def _results(compared: _native.Compared) -> Comparison:
 def _in_processes(study: Study, jobs: int, progress: Progress | None) -> Comparison:
     missing: list[int] = []
     # This checks the study and its folder, and claims no run.
-    found = _results(study.carry_out(claim=missing.append))
+    found = _results(study.execute(claim=missing.append))
     if not missing:
         return found
     try:
         tell = progress or (lambda done, total: None)
-        share_out(study, min(jobs, len(missing)), lambda done: tell(done, len(missing)))
+        run_in_workers(study, min(jobs, len(missing)), lambda done: tell(done, len(missing)))
     except CannotSend as problem:
         remark([f"{problem}, so this comparison uses one core"], Note)
-        return _results(study.carry_out(progress=progress))
-    merged = study.carry_out()
+        return _results(study.execute(progress=progress))
+    merged = study.execute()
     fields, reused = json.loads(merged.json), found["runs"]["reused"]
     counts = "Did {done} runs and found {reused} in".format
     before = counts(**fields["runs"])
@@ -159,7 +159,7 @@ def compare(
             source, entries, folder, None if shard is None else _shard(shard), bool(audit)
         )
         if not entries or jobs == 1:
-            results = _results(study.carry_out(jobs, progress=progress))
+            results = _results(study.execute(jobs, progress=progress))
         elif folder is None and shard is None:
             results = _without_a_folder(study, jobs, progress)
         else:

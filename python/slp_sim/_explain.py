@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ._policies import PolicyLike
-from ._run import begin
+from ._run import start_simulation
 from ._scenarios import Overrides, ScenarioLike, resolve, source_of, whole_number
 from ._warnings import ScenarioWarning, remark
 
@@ -45,7 +45,7 @@ def explain(
     request = whole_number("request", request, 1)
     replication = whole_number("replication", replication, 0)
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:
-        simulation, adapter = begin(source, policy, replication=replication)
+        simulation, adapter = start_simulation(source, policy, replication=replication)
     if adapter:
         return CommandResult(*simulation.explain(adapter.decide_until(simulation, request)))
     return CommandResult(*simulation.explain_own(request))

@@ -53,11 +53,11 @@ def _copy(policy: Any) -> Any:
     except Exception:  # An object's own copying code may raise anything.
         if inspect.ismethod(policy):
             return types.MethodType(policy.__func__, _copy(policy.__self__))
-    twin = copy.copy(policy)
+    duplicate = copy.copy(policy)
     for name, value in getattr(policy, "__dict__", {}).items():
         with suppress(Exception):
-            vars(twin)[name] = copy.deepcopy(value, {id(policy): twin})
-    return twin
+            vars(duplicate)[name] = copy.deepcopy(value, {id(policy): duplicate})
+    return duplicate
 
 
 class PolicyAdapter:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-def begin(
+def start_simulation(
     source: Source,
     policy: PolicyLike | None,
     *,
@@ -66,7 +66,7 @@ def run(
     """
     files = {"decisions": decisions, "timeseries": timeseries, "pools": pools, "links": links}
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:
-        simulation, adapter = begin(source, policy, audit=bool(audit), files=files)
+        simulation, adapter = start_simulation(source, policy, audit=bool(audit), files=files)
     try:
         if adapter:
             adapter.decide_all(simulation)

@@ -66,7 +66,7 @@ class Study:
     shard: tuple[int, int] | None
     audit: bool
 
-    def carry_out(
+    def execute(
         self,
         jobs: int = 1,
         claim: Callable[[int], object] | None = None,

@@ -76,7 +76,7 @@ def _failure(worker: "subprocess.Popen[bytes]", report: Path) -> BaseException:
     return error
 
 
-def share_out(study: Study, jobs: int, progress: Callable[[int], object]) -> None:
+def run_in_workers(study: Study, jobs: int, progress: Callable[[int], object]) -> None:
     """Has `jobs` processes do the missing runs, and tells `progress` how many they have done."""
     environment = dict.fromkeys(_THREAD_LIMITS, "1") | dict(os.environ)
     environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
@@ -106,7 +106,7 @@ def share_out(study: Study, jobs: int, progress: Callable[[int], object]) -> Non
                 worker.wait()
 
 
-def _leave_with(caller: int) -> None:
+def _exit_with_parent(caller: int) -> None:
     """Waiting for standard input to close would do, but can hang the import of a DLL on Windows."""
     if sys.platform == "win32":
         import _winapi
@@ -123,7 +123,7 @@ def _leave_with(caller: int) -> None:
 def work(scratch: str, name: str, caller: str) -> int:
     """What each process does. Returns its exit status."""
     folder, status = Path(scratch), _CANNOT_LOAD
-    threading.Thread(target=_leave_with, args=[int(caller)], daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=[int(caller)], daemon=True).start()
     # Loading the study imports the user's modules, which may read these.
     sys.argv[:] = pickle.loads((folder / "arguments").read_bytes())
 
@@ -143,7 +143,7 @@ def work(scratch: str, name: str, caller: str) -> int:
         for policy in policies:
             policy.check()
         status = 1
-        study.carry_out(claim=claim, progress=count)
+        study.execute(claim=claim, progress=count)
     except BaseException as error:
         try:
             pickled = cloudpickle.dumps(error)

@@ -6,7 +6,7 @@ from typing import Any
 _METHODS = ["reset", "step", "step_async", "step_wait", "action_masks"]
 # By package, the classes whose own versions of those methods change none of the three. They are
 # named, since Stable-Baselines3 may not be installed.
-_HARMLESS = {
+_PASS_THROUGH = {
     "gymnasium": {
         "Autoreset",
         "DictInfoToList",
@@ -34,11 +34,11 @@ _HARMLESS = {
 }
 
 
-def _is_harmless(kind: type) -> bool:
+def _is_pass_through(kind: type) -> bool:
     """A subclass is judged by the classes that its methods come from."""
     owners = (next((c for c in kind.__mro__ if name in vars(c)), None) for name in _METHODS)
     return all(
-        owner.__name__ in _HARMLESS.get(owner.__module__.partition(".")[0], ())
+        owner.__name__ in _PASS_THROUGH.get(owner.__module__.partition(".")[0], ())
         for owner in owners
         if owner
     )
@@ -48,7 +48,7 @@ def innermost(env: Any) -> list[Any]:
     """The environments inside all the wrappers, each of which must be known to be harmless."""
     attributes = getattr(env, "__dict__", {})
     is_normalised = attributes.get("norm_obs")
-    if is_normalised or not _is_harmless(type(env)):
+    if is_normalised or not _is_pass_through(type(env)):
         change = (
             "changes the observations" if is_normalised else "may change observations or actions"
         )
