@@ -2,6 +2,7 @@
 
 `run` and `compare` do what the commands of those names do, and take policies written in Python.
 `Simulation` is stepped by hand, and `slp_sim.gym` has the Gymnasium environment.
+The stable API of each of the modules `slp_sim`, `gym` and `sb3` is what its `__all__` lists.
 """
 
 from ._compare import compare

@@ -7,7 +7,7 @@ from ._native import command_line
 
 
 def main() -> int:
-    # The command hears Ctrl-C itself, and Python must not raise it a second time.
+    # The command handles Ctrl-C itself, and Python must not raise it a second time.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     return command_line(["slp-sim", *sys.argv[1:]])

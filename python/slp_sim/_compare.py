@@ -1,4 +1,4 @@
-"""Several policies at every point of a sweep, several times over."""
+"""`compare`: several policies at every point of a sweep, with replications."""
 
 import dataclasses
 import hashlib
@@ -29,7 +29,7 @@ _SHARDS_WITH_ARGUMENTS = (
 
 
 def _listed(policies: Any) -> list[Any]:
-    """Each as a `PolicyAdapter`, or as a scenario lists it."""
+    """A `PolicyAdapter` for each Python policy, and a scenario's entry for each built-in one."""
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         raise ValueError("`policies` is not a list; write it like ['exact', my_policy]")
     if not isinstance(policies, Mapping):
@@ -57,13 +57,13 @@ def _version(adapter: PolicyAdapter, is_shard: bool) -> str:
 
 
 def _versions(adapters: list[PolicyAdapter], is_shard: bool) -> list[str]:
-    """What each policy's runs are stored under."""
+    """The version under which each policy's runs are stored."""
     if not adapters:
         return []
     if is_shard and script_arguments():
         remark([_SHARDS_WITH_ARGUMENTS], Note)
     versions = [_version(adapter, is_shard) for adapter in adapters]
-    # Only now are the modules loaded that the policies import when they are called.
+    # This must come second: fingerprinting a policy loads the modules that it imports lazily.
     script = script_fingerprint()
     return [hashlib.sha256(f"{version} {script}".encode()).hexdigest() for version in versions]
 
@@ -77,7 +77,7 @@ def _shard(shard: Any) -> tuple[int, int]:
 
 
 def _cores() -> int:
-    # Unlike the count of the machine's cores, this heeds what Slurm has granted.
+    # Unlike `cpu_count`, the affinity mask respects a Slurm allocation.
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -88,7 +88,7 @@ def _results(compared: _native.Compared) -> Comparison:
 
 def _in_processes(study: Study, jobs: int, progress: Progress | None) -> Comparison:
     missing: list[int] = []
-    # This checks the study and its folder, and claims no run.
+    # A dry run: `append` returns None, so this lists the missing runs and claims none.
     found = _results(study.execute(claim=missing.append))
     if not missing:
         return found

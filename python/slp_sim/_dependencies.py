@@ -1,4 +1,4 @@
-"""What stands for a module or a file in a fingerprint: a version, or a digest of the contents."""
+"""Identifies the modules and files that a policy depends on, by version or by a digest."""
 
 import ast
 import contextlib
@@ -30,7 +30,7 @@ def installed_version(module: str) -> str | None:
 
 
 def _places(top: str) -> tuple[str, ...] | None:
-    """Where a top-level module lies, without importing it. A built-in one lies nowhere."""
+    """The paths of a top-level module, found without importing it. A built-in one has none."""
     if top in sys.builtin_module_names:
         return ()
     try:
@@ -80,7 +80,7 @@ def _distributions() -> Mapping[str, list[str]]:
 
 
 def script_arguments() -> list[str]:
-    """A notebook has none. Its kernel's arguments name a file that is new at every start."""
+    """Empty in a notebook, whose kernel's arguments name a new file at every start."""
     is_kernel = "kernel" in "".join(sys.argv[:1]) and not hasattr(
         sys.modules["__main__"], "__file__"
     )
@@ -91,7 +91,7 @@ def loaded_modules() -> Iterator[tuple[str, dict[str, Any]]]:
     """The name and the members of each module but the script."""
     for name, module in sys.modules.copy().items():
         if issubclass(type(module), ModuleType) and module is not sys.modules["__main__"]:
-            # A lazy module would load itself if it were asked in the usual way.
+            # A lazy module would load itself on ordinary attribute access.
             yield name, object.__getattribute__(module, "__dict__")
 
 
@@ -117,7 +117,7 @@ def _is_readable(path: str) -> bool:
 
 
 def source_digest(file: str | None) -> str:
-    """Comments and layout do not count. A module without a file has no source."""
+    """A digest that ignores comments and layout. It is empty for a module without a file."""
     if not file:
         return ""
     if file.endswith(".py"):
@@ -149,7 +149,7 @@ def named_files(texts: Iterable[str], folders: Iterable[str]) -> Iterator[tuple[
     # A lone slash is a separator far more often than the root.
     roots |= {p for name in names if name.strip("/.") for p in paths(name) if os.path.isdir(p)}
     for name in names:
-        # Stable-Baselines3 adds the ending by itself.
+        # Stable-Baselines3 adds the extension by itself.
         files = filter(_is_readable, paths(name) | paths(name + ".zip"))
         for digest in sorted(set(map(file_digest, files))):
             yield name, digest

@@ -1,4 +1,4 @@
-"""Why requests are rejected."""
+"""`check` and `explain`, which say why requests are rejected."""
 
 import json
 from typing import Any
@@ -41,7 +41,7 @@ def explain(
     requests: int | None = None,
     replication: int = 0,
 ) -> CommandResult:
-    """Replays a `run` up to the request with this `id`, and shows what it met."""
+    """Replays a `run` up to the request with this `id`, and shows the state that it found."""
     request = whole_number("request", request, 1)
     replication = whole_number("replication", replication, 0)
     with source_of(scenario, set, network, {"seed": seed, "run.requests": requests}) as source:

@@ -1,4 +1,4 @@
-"""The value of a key at which blocking meets a target."""
+"""`find`: the value of a key at which blocking meets a target."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -45,7 +45,7 @@ def find(
     jobs: int | None = None,
     progress: Callable[[str, tuple[float, float], int], object] | None = None,
 ) -> dict[str, Any]:
-    """Finds for each policy the value of the key `vary` at which this share is rejected.
+    """Finds for each policy the value of the key `vary` that gives this `blocking` probability.
 
     It returns what `slp-sim find --json` prints. `progress` is called with a policy's label, its
     interval so far and the requests simulated. With a policy of your own the search uses one core.

@@ -3,8 +3,9 @@
 A pickle would not do: it names importable code instead of holding it, and its bytes vary with
 line numbers, addresses and the order of sets. In doubt the digest changes, which costs a rerun.
 
-A walk from the policy sees code and values in memory, and gives up on what it cannot see into. No
-walk finds everything, so a second digest covers the script's arguments and the user's modules.
+The digest covers the code and values that can be reached from the policy, and fails on an object
+that cannot be inspected. Since that traversal can miss a dependency, a second digest covers the
+script's arguments and the user's modules.
 """
 
 import _thread
@@ -85,7 +86,7 @@ def script_fingerprint() -> str:
 
 
 def imported_parts(policy: object) -> list[tuple[str, str]]:
-    """The module and name of each part that a pickle leaves to be imported, packages apart."""
+    """The module and name of each of the user's own objects that a pickle refers to by name."""
     walk = _Walk()
     with contextlib.suppress(Exception):  # The parts that were reached still count.
         walk.add(policy)
@@ -139,7 +140,7 @@ class _Walk:
         self.own_modules: dict[str, types.ModuleType] = {}
         self.code_folders: set[str] = set()
         self.packages: set[str] = set()
-        # What the walk could not see into. It goes on, for the sake of `imported_parts`.
+        # What could not be inspected. The walk continues, since `imported_parts` needs the rest.
         self.opaque: list[str] = []
 
     def finish(self) -> str:
@@ -266,7 +267,7 @@ class _Walk:
         kind = type(value)
         is_python = kind.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) == _HEAP_TYPE
         is_own = is_python and not installed_version(str(kind.__module__))
-        if is_own:  # Its pickling code may leave out a value that it decides by.
+        if is_own:  # Custom pickling may omit a value that affects decisions.
             members = (m for base in kind.__mro__ for m in vars(base).values())
             slots = [m.__name__ for m in members if type(m) is types.MemberDescriptorType]
             self.add(kind, getattr(value, "__dict__", None))
@@ -285,7 +286,7 @@ class _Walk:
             self.write(reduced)
             if hasattr(value, "__wrapped__"):
                 self.add(value.__wrapped__)
-            # A name says enough of a type variable, and of what a library or an extension exports.
+            # A name is enough to identify a type variable, or an export of a library or extension.
             elif not (is_own or kind.__module__ == "typing" or _is_exported(value, reduced)):
                 self.opaque.append(f"holds a `{kind.__name__}`")
 

@@ -21,7 +21,7 @@ _Attributes = dict[str, object]
 
 
 def is_graph(value: object) -> bool:
-    """Whoever holds a graph has imported NetworkX, so we need not."""
+    """Avoids importing NetworkX, which is already loaded if the value is a graph."""
     networkx = sys.modules.get("networkx")
     return networkx is not None and isinstance(value, networkx.Graph)
 
@@ -143,14 +143,14 @@ def _scalar(name: str, value: object) -> object:
     if isinstance(value, numbers.Integral | np.bool_):
         return int(value)
     if isinstance(value, numbers.Real | Decimal):
-        # By way of its digits, a float32 of 0.1 stays 0.1.
+        # Converting through text keeps a float32 of 0.1 at 0.1.
         number = float(str(value)) if isinstance(value, np.floating) else float(value)
         if math.isfinite(number):
             return number
         absent = math.isnan(number) and name not in _COSTS
         if absent or name in ("x", "y") or (name == "bandwidth" and number > 0):
             return None
-        # As text it does no harm, until the importer is asked to use it and says where it is.
+        # As text it is ignored if unused, and gives an error with its place if it is used.
         # The importer would take the word NaN for a missing value.
         return "not a number" if math.isnan(number) else str(number)
     return _name(value) if name == "domain" and value is not None else None

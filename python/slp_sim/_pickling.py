@@ -1,4 +1,4 @@
-"""A policy packed for another process, which must then run the very same code."""
+"""Pickles a policy for a worker process, and checks that the worker runs the same code."""
 
 import io
 import linecache
@@ -43,12 +43,12 @@ class PickledPolicy:
         return cls(buffer.getvalue(), imported, digest_of_parts(imported))
 
     def load(self) -> PolicyAdapter:
-        """Each run opens its own, so that not even a closure keeps anything from the last."""
+        """Each run loads its own copy, so that no state carries over, even in a closure."""
         adapter: PolicyAdapter = pickle.loads(self.pickled)
         return adapter
 
     def check(self) -> None:
-        """The sender may have changed a module's variable, or hold an older version of its file."""
+        """Fails if the caller changed a module's variable, or loaded an older version of it."""
         self.load()
         if digest_of_parts(self.imported) != self.digest:
             modules = ", ".join(sorted({f"`{module}`" for module, _ in self.imported}))

@@ -1,4 +1,4 @@
-"""A policy written in Python: what it is called, what can be swept, and how it plays a run."""
+"""Policies written in Python: their labels, their parameters, and the loop that calls them."""
 
 import copy
 import functools
@@ -61,7 +61,7 @@ def _copy(policy: Any) -> Any:
 
 
 class PolicyAdapter:
-    """A function of (request, view), or a class or an object with such a `decide` or `__call__`."""
+    """Wraps a function of (request, view), or a class or object with `decide` or `__call__`."""
 
     def __init__(self, policy: Any, label: str | None = None) -> None:
         inner = _unwrapped(policy)
@@ -82,7 +82,7 @@ class PolicyAdapter:
         return next((value for value in values if isinstance(value, kind)), None)
 
     def entry(self) -> dict[str, str]:
-        """The item that stands for it in a scenario."""
+        """The policy's item in a scenario's `compare.policies`."""
         return {"name": "external", "label": self.label}
 
     def parameters(self) -> list[str]:
@@ -112,7 +112,7 @@ class PolicyAdapter:
             self._decide(simulation)
 
     def decide_until(self, simulation: _native.Simulation, id: int) -> Reply:
-        """Decides the requests before this one, and returns its answer to it."""
+        """Decides the requests before `id`, and returns the answer to `id` without applying it."""
         with _seeded_globals(simulation):
             return self._decide(simulation, id)
 
@@ -144,7 +144,7 @@ class PolicyAdapter:
 
 @contextmanager
 def _seeded_globals(simulation: _native.Simulation) -> Iterator[None]:
-    """Otherwise a run's draws would depend on what this process had done before it."""
+    """Seeds the global random generators, so that a run does not depend on earlier ones."""
     states = random.getstate(), numpy.random.get_state()
     words = numpy.random.SeedSequence([simulation.seed, simulation.replication]).generate_state(4)
     random.seed(words.tobytes())

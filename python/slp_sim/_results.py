@@ -28,12 +28,12 @@ class Comparison(dict[str, Any]):
 
     @property
     def plots(self) -> dict[str, Plot]:
-        """Each plot by its file's name without the ending, such as "acceptance"."""
+        """Each plot by its file's name without the extension, such as "acceptance"."""
         files = self._files.items()
         return {name[:-4]: Plot(svg) for name, svg in files if name.endswith(".svg")}
 
     def table(self, name: str = "summary") -> "pandas.DataFrame":
-        """One of the CSV files by its name without the ending, such as "runs" or "timeseries"."""
+        """A CSV file by its name without the extension, such as "runs" or "timeseries"."""
         if f"{name}.csv" not in self._files:
             known = ", ".join(file[:-4] for file in self._files if file.endswith(".csv"))
             remedy = f"choose from {known}" if known else "a shard has none, so merge the shards"

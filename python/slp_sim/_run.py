@@ -24,7 +24,7 @@ def start_simulation(
     audit: bool = False,
     files: Mapping[str, AnyPath | None] | None = None,
 ) -> tuple[_native.Simulation, PolicyAdapter | None]:
-    """A simulation, with its adapter if the policy is not built in. With `files` it must end."""
+    """A simulation, and an adapter for a Python policy. With `files`, the run must be finite."""
     adapter = None if policy is None or is_built_in(policy) else PolicyAdapter(policy)
     draft = chosen = source.draft()
     if policy is not None:

@@ -63,7 +63,7 @@ def as_text(value: Any, graphs: Path | None = None, key: str = "") -> str:
     plain = _plain(value, graphs, key)
     if isinstance(plain, str):
         return plain
-    # YAML has no surrogate pairs, so only what it does not take as it is may be escaped.
+    # YAML cannot read JSON's surrogate pairs, so escape only the characters that it forbids.
     text = json.dumps(plain, ensure_ascii=False)
     return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
@@ -94,7 +94,7 @@ def source_of(
     keys: Overrides,
     graphs: AnyPath | None = None,
 ) -> Iterator[Source]:
-    """`keys` are set last, unless they are None. Without a folder, graphs end with the block."""
+    """Applies `keys` last, skipping None. Graphs are saved in `graphs`, or a temporary folder."""
     if not isinstance(scenario, str | os.PathLike | Mapping):
         raise ValueError(f"{scenario!r} is not a scenario; give a path or a dict")
     if not isinstance(overrides, Mapping | None):

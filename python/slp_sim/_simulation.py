@@ -48,7 +48,7 @@ class Simulation:
         return self._native.network
 
     def next_request(self) -> tuple[Request, View] | None:
-        """Lets time pass until the next request. It is given again until it is answered."""
+        """Advances to the next request. The same request is returned until it is answered."""
         return self._native.next_request()
 
     def __iter__(self) -> Iterator[tuple[Request, View]]:

@@ -1,4 +1,4 @@
-"""A comparison as any process can carry it out."""
+"""The description of a comparison, from which any process can execute its runs."""
 
 import json
 import re
@@ -53,9 +53,9 @@ class Entry:
         return cls(adapter.label, version, adapter.parameters(), adapter.epsilon, lambda: adapter)
 
     def play(self, simulation: _native.Simulation, swept: Sequence[tuple[str, str]]) -> None:
-        self.adapter().for_one_run({name: _value(text) for name, text in swept}).decide_all(
-            simulation
-        )
+        """Decides every request of one run. The native module calls this method by name."""
+        parameters = {name: _value(text) for name, text in swept}
+        self.adapter().for_one_run(parameters).decide_all(simulation)
 
 
 @dataclass(frozen=True)
@@ -72,5 +72,5 @@ class Study:
         claim: Callable[[int], object] | None = None,
         progress: Callable[[int, int], object] | None = None,
     ) -> _native.Compared:
-        """Does the missing runs whose number it may `claim`."""
+        """Does the missing runs, skipping those for whose number `claim` returns a false value."""
         return _native.compare(self.source.draft(), self, jobs=jobs, claim=claim, progress=progress)

@@ -1,4 +1,4 @@
-"""What the command line prints as notes and warnings."""
+"""The command line's notes and warnings, as Python warnings."""
 
 import sys
 import warnings
@@ -15,7 +15,7 @@ class ScenarioWarning(UserWarning):
 
 
 def remark(messages: Iterable[str], category: type[UserWarning]) -> None:
-    """Warns at the caller's own line."""
+    """Issues each message as a warning, attributed to the first caller outside this package."""
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__package__") == "slp_sim":

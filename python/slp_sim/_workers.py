@@ -1,8 +1,8 @@
 """Sharing a comparison's runs among processes, since Python policies cannot share threads.
 
-They are started afresh rather than forked, which is unsafe with libraries such as torch, and they
-do not import the caller's script, which therefore needs no guard. They talk through files in a
-scratch folder, and leave their runs in the comparison's own.
+Workers are spawned, since forking is unsafe with libraries such as torch. They do not import the
+caller's script, which therefore needs no `__main__` guard. They communicate through files in a
+scratch folder, and store their runs in the comparison's folder.
 
 loky would do this in less code, but its workers outlive a caller that is killed, and cannot be
 started from a worker of `multiprocessing.Pool`.
@@ -70,7 +70,7 @@ def _failure(worker: "subprocess.Popen[bytes]", report: Path) -> BaseException:
         error: BaseException = pickle.loads(pickled)
     except Exception:
         error = RuntimeError(message)
-    if isinstance(error, SystemExit):  # Raised here, it would end the caller without a word.
+    if isinstance(error, SystemExit):  # Raised here, it would end the caller silently.
         error = RuntimeError(f"a policy ended its worker with `sys.exit({error.code!r})`")
     error.__cause__ = WorkerTraceback(f"\n{text}")
     return error
@@ -107,7 +107,10 @@ def run_in_workers(study: Study, jobs: int, progress: Callable[[int], object]) -
 
 
 def _exit_with_parent(caller: int) -> None:
-    """Waiting for standard input to close would do, but can hang the import of a DLL on Windows."""
+    """Ends this worker when the caller's process ends.
+
+    Waiting for standard input to close is simpler, but can hang the import of a DLL on Windows.
+    """
     if sys.platform == "win32":
         import _winapi
 
@@ -121,7 +124,7 @@ def _exit_with_parent(caller: int) -> None:
 
 
 def work(scratch: str, name: str, caller: str) -> int:
-    """What each process does. Returns its exit status."""
+    """A worker's entry point. Returns its exit status."""
     folder, status = Path(scratch), _CANNOT_LOAD
     threading.Thread(target=_exit_with_parent, args=[int(caller)], daemon=True).start()
     # Loading the study imports the user's modules, which may read these.

@@ -1,11 +1,11 @@
-"""The wrappers that an agent may have learnt through, though its policy runs without them."""
+"""Checks the wrappers of a training environment, since the agent later runs without them."""
 
 from typing import Any
 
 # Observations, actions and masks pass through these methods, in Gymnasium or Stable-Baselines3.
 _METHODS = ["reset", "step", "step_async", "step_wait", "action_masks"]
 # By package, the classes whose own versions of those methods change none of the three. They are
-# named, since Stable-Baselines3 may not be installed.
+# given by name, since Stable-Baselines3 may not be installed.
 _PASS_THROUGH = {
     "gymnasium": {
         "Autoreset",
@@ -45,7 +45,7 @@ def _is_pass_through(kind: type) -> bool:
 
 
 def innermost(env: Any) -> list[Any]:
-    """The environments inside all the wrappers, each of which must be known to be harmless."""
+    """The environments inside all the wrappers, which must all be known to change nothing."""
     attributes = getattr(env, "__dict__", {})
     is_normalised = attributes.get("norm_obs")
     if is_normalised or not _is_pass_through(type(env)):

@@ -38,7 +38,7 @@ _SAME_REQUESTS = (
 
 @dataclass(frozen=True)
 class _Observation:
-    """All that decides what an agent sees."""
+    """The options that determine an observation."""
 
     candidates: int
     priced: bool
@@ -106,7 +106,7 @@ class _Admission:
         """Gymnasium asks for entropy, unless the environment already has a generator."""
         if self._np_random is not None:
             return int(self._np_random.integers(2**63))
-        # Gymnasium's own has 128 bits, and `reset` could not take it back to repeat the requests.
+        # Gymnasium's own seed has 128 bits, too many to pass to `reset` to repeat the requests.
         seed = secrets.randbits(63)
         self._np_random, self._np_random_seed = seeding.np_random(seed)
         return seed
@@ -154,7 +154,7 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Floats, dict[str, Any]]:
-        """With a seed it starts that seed's requests, after the warm-up. Without, it goes on."""
+        """Starts the seed's requests, after the warm-up. Without a seed, the stream continues."""
         seed = _seed(seed)
         super().reset(seed=seed)
         observation = self._reset([seed], [True])[0]
@@ -182,7 +182,7 @@ class AdmissionEnv(_Admission, gymnasium.Env[Floats, Any]):
         return self._native.masks()
 
     def candidates(self) -> list[Answer]:
-        """What the actions from 1 on stand for."""
+        """The candidate answers, for the actions from 1 on."""
         return self._native.candidates()
 
     def summary(self) -> dict[str, Any]:
