@@ -49,9 +49,9 @@ pub(crate) struct Answer {
     choice: Choice,
     takes: Vec<(usize, Resource)>,
     placement: Vec<usize>,
-    /// Only the answers of our own searches have it, and their amounts are exact.
+    /// Only answers from our own searches have a cost, and their amounts are exact.
     cost: Option<Cost>,
-    /// That of the built-in policy which gave it.
+    /// The ε of the built-in policy that gave this answer.
     pub(crate) epsilon: Ratio,
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn numbers(list: &Bound<'_, PyAny>, what: &str) -> PyResult<Vec<usize
 }
 
 fn amount(item: &Bound<'_, PyAny>) -> PyResult<Resource> {
-    // Subtracting floats can leave a trace below zero.
+    // Subtracting floats can leave a tiny negative amount.
     let steps = item.extract::<f64>().ok().map(|amount| (amount * STEPS_IN_A_UNIT).round());
     let steps = steps.filter(|steps| steps.is_finite() && *steps >= 0.0);
     steps.map(|steps| Resource::from_steps(steps as u128)).ok_or_else(|| {
@@ -139,7 +139,7 @@ impl Answer {
         self.placement.clone()
     }
 
-    /// The pools that it draws on, in order of number.
+    /// The pools that the answer takes from, in order of number.
     #[getter]
     fn pools(&self) -> Vec<usize> {
         let mut pools: Vec<_> =
@@ -164,7 +164,7 @@ impl Answer {
 }
 
 impl Answer {
-    /// An answer of one of our searches. A rejection is none.
+    /// The answer of one of our searches, or `None` for a rejection.
     pub(crate) fn found(
         decision: Decision<'_>,
         takes: &[(PoolId, Resource)],

@@ -7,7 +7,7 @@ pub(crate) struct Chooser {
     candidates: Candidates,
     /// Where the answer of `priced` stands among the candidates.
     pub(crate) priced_at: Option<usize>,
-    /// What `exact` said, if there are none.
+    /// The decision of `exact`, for when there is no candidate.
     pub(crate) refusal: Decision<'static>,
 }
 

@@ -35,7 +35,7 @@ type AllStepped<'py> =
 pub(crate) struct Environments {
     rules: Rules,
     signals: Signals,
-    /// Each with whether its last step was truncated.
+    /// Each environment, with whether its last step was truncated.
     all: Mutex<Vec<(Episodes, bool)>>,
     search: Mutex<CandidateSearch>,
     #[pyo3(get)]
@@ -176,7 +176,8 @@ impl Environments {
         })
     }
 
-    /// Steps them all. One that is truncated is reset at once, or else in place of its next step.
+    /// Steps every environment. A truncated one is reset at once, or else in place of its next
+    /// step.
     fn step_all<'py>(
         &self,
         py: Python<'py>,

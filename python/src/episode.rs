@@ -32,7 +32,8 @@ pub(crate) struct Step {
 struct Stream {
     simulation: Simulation,
     observer: Observer,
-    /// Whether the observer has the candidates of the waiting request. Ctrl-C may come between.
+    /// Whether the observer has the waiting request's candidates. Ctrl-C may interrupt their
+    /// search.
     is_ready: bool,
 }
 

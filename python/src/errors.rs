@@ -20,7 +20,7 @@ pub(crate) fn exception(error: slp_sim::Error) -> PyErr {
     }
 }
 
-/// For what comes of checking an answer.
+/// Converts an error from the check of an answer.
 pub(crate) fn impossible(error: slp_sim::Error) -> PyErr {
     ImpossibleAnswer::new_err(error.to_string())
 }

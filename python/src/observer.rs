@@ -7,7 +7,7 @@ use crate::chooser::Chooser;
 
 /// A pool's recent utilisation gives each arrival this weight.
 const RECENT_WEIGHT: f32 = 0.002;
-/// The lengths of a chain and of a route, and the number of pools drawn on, that are observed as a half.
+/// The chain length, route length and number of pools used that are each observed as 0.5.
 const TYPICAL_FUNCTIONS: f64 = 5.0;
 const TYPICAL_HOPS: f64 = 8.0;
 const TYPICAL_POOLS: f64 = 3.0;
@@ -68,7 +68,7 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / f64::max(count, 1.0)
 }
 
-/// The values that are observed as a half. They depend on the network alone.
+/// The values that are observed as 0.5. They depend on the network alone.
 struct Typical {
     demand: Vec<f64>,
     bandwidth: f64,
@@ -97,7 +97,7 @@ pub(crate) struct Observer {
     options: Options,
     typical: Typical,
     pub(crate) chooser: Chooser,
-    /// The id of the last request that it has seen.
+    /// The id of the last request seen.
     seen: u64,
     holding_times: (f64, f64),
     /// The free share of each resource, pool by pool.
@@ -149,7 +149,7 @@ impl Observer {
         self.holding_times.1 += request.holding.to_f64();
     }
 
-    /// Takes in a request that someone else decides.
+    /// Updates the state for a request that someone else decides.
     pub(crate) fn watch(&mut self, request: &Request, view: &View<'_>) -> Result<(), Error> {
         self.catch_up(request, view);
         if self.options.priced { self.chooser.show_priced(request, view) } else { Ok(()) }
@@ -176,7 +176,7 @@ impl Observer {
         }
     }
 
-    /// Appends the observation of the request that it met last.
+    /// Appends the observation of the last request passed to [`meet`](Self::meet).
     pub(crate) fn write(&self, request: &Request, view: &View<'_>, out: &mut Vec<f32>) {
         out.extend(self.typical.demand.iter().enumerate().map(
             |(resource, &typical)| match resource {

@@ -19,16 +19,17 @@ pub(crate) struct Run {
     pub(crate) simulation: Simulation,
     pub(crate) files: Option<RunFiles>,
     pub(crate) signals: Signals,
-    /// Built-in policies inherit their parameters from its `policy` block.
+    /// Built-in policies inherit their parameters from this draft's `policy` block.
     pub(crate) draft: Draft,
-    /// That of the Python policy. An answer of a built-in policy brings its own.
+    /// The Python policy's ε. An answer of a built-in policy has its own.
     pub(crate) epsilon: Ratio,
     translator: Translator,
     asked: HashMap<String, Box<dyn Policy + Send>>,
     chooser: Option<Chooser>,
     pub(crate) search: Option<CandidateSearch>,
     waypoints: Option<Waypoints>,
-    /// Why the last search for the waiting request gave nothing, which is then what `None` means.
+    /// Why the last search for the waiting request found nothing. An answer of `None` gets this
+    /// reason.
     pub(crate) refusal: Decision<'static>,
 }
 

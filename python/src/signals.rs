@@ -1,4 +1,4 @@
-//! Hearing Ctrl-C, and carrying a Python exception through the library.
+//! Handles Ctrl-C, and carries a Python exception through the library.
 
 use std::cell::Cell;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -13,7 +13,7 @@ use slp_sim::Interrupt;
 use crate::errors::guarded;
 
 const BETWEEN_CHECKS: Duration = Duration::from_millis(50);
-/// After Ctrl-C, work in the background is left behind unless it ends within this time.
+/// After Ctrl-C, background work is abandoned unless it ends within this time.
 const GRACE: Duration = Duration::from_millis(400);
 
 thread_local! {
@@ -28,7 +28,8 @@ pub(crate) struct Signals {
 }
 
 impl Signals {
-    /// Python runs signal handlers on its main thread only, so other threads than the caller's never ask.
+    /// Python runs signal handlers on its main thread only, so only the caller's thread polls for
+    /// them.
     pub(crate) fn new() -> Self {
         let raised = Arc::new(Mutex::new(None));
         let (slot, caller) = (raised.clone(), thread::current().id());
@@ -65,7 +66,8 @@ impl Signals {
         })
     }
 
-    /// Does work that may not ask for a long time, such as reading a file, on another thread.
+    /// Runs work that may not poll for Ctrl-C for a long time, such as reading a file, on another
+    /// thread.
     pub(crate) fn in_background<T: Send + 'static>(
         &self,
         py: Python<'_>,
@@ -93,7 +95,7 @@ impl Signals {
     }
 }
 
-/// Reads or builds something on another thread, so that Ctrl-C is heard meanwhile.
+/// Reads or builds something on another thread, so that Ctrl-C is handled meanwhile.
 pub(crate) fn load<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, slp_sim::Error> + Send + 'static,

@@ -1,7 +1,8 @@
-//! Sharing rejections out among the pools and links whose shortage caused them.
+//! Attributes rejections to the pools and links whose shortage caused them.
 //!
-//! Unless every rejection is asked for, a sample is examined, so thin that it costs a run little.
-//! The sample never depends on what was asked for, and so neither do the summary's estimates.
+//! Unless the user asks for every rejection, only a sample is examined, small enough to cost a run
+//! little. The summary's estimates always use that same sample, so they do not depend on the
+//! request for more.
 
 use super::shortage::{Cause, Shortage};
 use crate::model::{Network, Reason, Request, View, ratio};
@@ -9,23 +10,24 @@ use crate::routing::{Bound, DEPTH_FIRST_BUDGET, Feasibility, Solver};
 
 /// The steps of each search for a nearest miss, or for a feasible route.
 const BUDGET: u64 = 100_000;
-/// What examining a rejection costs besides its searches, in steps.
+/// What examining a rejection costs besides its searches, counted as search steps.
 const OVERHEAD: u64 = 150;
-/// The sample is as dense as these steps would allow over the run so far: some in all, and some for each request.
+/// The sample's budget of search steps: this many at the start, and a few more for each request.
 const FIRST_STEPS: f64 = 60_000.0;
 const STEPS_PER_REQUEST: f64 = 3.0;
 
-/// What one rejection showed. It counts only once it is added.
+/// The result of examining one rejection. It is not counted until [`Blame::add`] gets it.
 #[derive(Clone, Copy)]
 pub(crate) enum Finding {
-    /// Its reason says that it is never admissible.
+    /// The rejection's reason already shows that the request is never admissible.
     OutOfReach,
     PassedOver,
-    /// The causes by the usual budget and in the end, and the steps that the first took.
+    /// The cause found within the usual budget and the final one, and the steps that the first
+    /// took.
     Examined {
         causes: [Cause; 2],
         steps: u64,
-        /// If a feasible route was looked for.
+        /// `None` unless the rejection is in the subsample.
         search: Option<RouteSearch>,
     },
 }
@@ -36,22 +38,22 @@ pub(crate) struct RouteSearch {
     steps: u64,
 }
 
-/// The part of the sample in which a feasible route is looked for. Showing that there is none can
-/// take far longer than finding a nearest miss, and then this part is thinner than the whole.
+/// The part of the sample in which a feasible route is searched for. Proving that there is none can
+/// take far longer than finding a nearest miss, so this may be smaller than the whole sample.
 #[derive(Default)]
 struct Subsample {
-    /// How many of the sample it passes over before it takes one.
+    /// How many sampled rejections to skip before the next search.
     gap: u64,
     size: u64,
     steps: u64,
-    /// How many rejections it stands for, and how many of those had a feasible route.
+    /// How many rejections the subsample represents, and how many of those had a feasible route.
     rejections: f64,
     missed: f64,
 }
 
 impl Subsample {
-    /// Notes one of the sample that stands for `weight` rejections. A search may cost as much on
-    /// average as `allowed`, the steps of the sample's own examination.
+    /// Records a sampled rejection that represents `weight` rejections. Searches are spaced so that
+    /// they cost about `allowed` steps per sampled rejection, as much as examining one does.
     fn add(&mut self, search: Option<RouteSearch>, weight: f64, allowed: f64) {
         if let Some(RouteSearch { is_found, steps }) = search {
             let steps_each = self.steps as f64 / self.size.max(1) as f64;
@@ -87,7 +89,7 @@ impl Causes {
         }
     }
 
-    /// How many of all the rejections that needed examining are never admissible.
+    /// The estimated number of never admissible requests among `rejections`.
     fn never_among(self, rejections: u64) -> Option<f64> {
         let settled = self.never + self.shortage;
         ratio(self.never * rejections as f64, settled).or((rejections == 0).then_some(0.0))
@@ -96,25 +98,25 @@ impl Causes {
 
 #[derive(Default)]
 pub(crate) struct Blame {
-    /// Each is made when first needed.
+    /// Both searches are built on first use.
     shortage: Option<Box<Shortage>>,
     solver: Option<Box<Solver>>,
     /// Whether every rejection is examined.
     pub(crate) is_thorough: bool,
     out_of_reach: u64,
-    /// The other rejections.
+    /// The rejections whose reason does not show the cause.
     doubtful: u64,
-    /// How many of them the sample passes over before it takes one.
+    /// How many of those to skip before the next one is sampled.
     gap: u64,
     sample_size: u64,
     sample_steps: u64,
     sample: Causes,
     subsample: Subsample,
     examined: Causes,
-    /// For each resource, pool by pool; and by edge. Both are weighted as `examined` is.
+    /// The blame by pool and resource, and by edge. Both are weighted as `examined` is.
     pools: Vec<f64>,
     edges: Vec<f64>,
-    /// Laid out as `pools` is: the rejections for which each was at fault, alone or not.
+    /// Indexed like `pools`: the rejections for which each was at fault, alone or not.
     faults: Vec<f64>,
 }
 
@@ -152,7 +154,7 @@ impl Blame {
         Finding::Examined { causes: [first, last], steps, search }
     }
 
-    /// `requests` have been counted so far, with this one.
+    /// Counts a finding. `requests` is the number counted so far, including this one.
     #[inline]
     pub(crate) fn add(&mut self, finding: Finding, requests: u64, network: &Network) {
         let Finding::Examined { causes, steps, search } = finding else {
@@ -182,15 +184,16 @@ impl Blame {
         self.sample_steps as f64 / self.sample_size.max(1) as f64
     }
 
-    /// How many rejections the next one of the sample stands for. Only earlier ones decide that,
-    /// so that the estimate is unbiased.
+    /// How many rejections the next sampled one represents. This depends only on earlier ones, so
+    /// that the estimate is unbiased.
     fn stride(&self, requests: u64) -> u64 {
         let allowed = FIRST_STEPS + STEPS_PER_REQUEST * requests as f64;
         ((self.steps_each() * self.doubtful as f64 / allowed).ceil() as u64).max(1)
     }
 
-    /// Where both pools and links are at fault, each kind gets half. More in any pool of a route would
-    /// do, so most goes to those that are at fault most often, where it helps other requests too.
+    /// Divides one rejection's blame. If both pools and links are at fault, each kind gets half.
+    /// More capacity in any pool of the route would help, so most of the blame goes to the pools
+    /// that are most often at fault, where it would help other requests too.
     fn share_out(&mut self, weight: f64, network: &Network) {
         let Some(Shortage { pools, edges, .. }) = self.shortage.as_deref() else { return };
         let resources = network.resources().len();
@@ -219,7 +222,7 @@ impl Blame {
         ratio(share * others, (self.out_of_reach + self.doubtful) as f64)
     }
 
-    /// In how many rejections a feasible route was looked for, unless in all that could have one.
+    /// The size of the subsample, unless it holds every rejection that could have a feasible route.
     pub(crate) fn missed_sample_size(&self) -> Option<u64> {
         let Subsample { size, rejections, .. } = self.subsample;
         (self.sample_size < self.doubtful || rejections > size as f64).then_some(size)
@@ -230,8 +233,8 @@ impl Blame {
         (self.sample_size < self.doubtful).then_some(self.sample_size)
     }
 
-    /// The blame of each pool's resources and of each edge. It adds up to the rejections that are
-    /// not never admissible.
+    /// The blame of each pool's resources and of each edge. It adds up to the rejections of
+    /// requests that the idle network could admit.
     pub(crate) fn shares(&self, network: &Network) -> [Vec<f64>; 2] {
         let due = self.doubtful as f64 - self.examined.never_among(self.doubtful).unwrap_or(0.0);
         let factor = ratio(due, self.pools.iter().chain(&self.edges).sum()).unwrap_or(0.0);

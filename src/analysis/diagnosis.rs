@@ -9,7 +9,7 @@ const BLAME_BUDGET: u64 = 1_000_000;
 
 #[derive(Default)]
 pub(crate) struct Diagnosis {
-    /// Made when first needed, since most runs never ask.
+    /// Built on first use, since most runs never need it.
     solver: Option<Solver>,
 }
 

@@ -1,4 +1,4 @@
-//! How a request would have had to differ to fit the network as it found it.
+//! The least change to a rejected request that would have let it fit the network as it was.
 
 use crate::model::{Bandwidth, Cost, Direction, EdgeId, Quantity, Ratio, Request, Resource, View};
 use crate::routing::{Bound, Budget, Distances, Next, Solver};
@@ -7,7 +7,7 @@ use crate::routing::{Bound, Budget, Distances, Next, Solver};
 const BUDGET: u64 = 3_000_000;
 const TOTAL_BUDGET: u64 = 40_000_000;
 
-/// Each changes one thing alone, and is `None` if no value of it was found to do.
+/// Each remedy changes one parameter, and is `None` if no value was found that admits the request.
 #[derive(Default)]
 pub(crate) struct Remedies {
     /// The least bound, with the chain's delay.
@@ -70,7 +70,7 @@ impl Searcher {
         })
     }
 
-    /// The largest value below `too_much` at which `route` finds one, with that route.
+    /// The largest value below `too_much` for which `route` finds a route, with that route.
     fn largest(
         &mut self,
         mut too_much: u128,

@@ -1,11 +1,12 @@
-//! Which pools and links a request found too full, or that even the idle network would reject it.
+//! Finds the pools and links that were too full for a request, or that the idle network rejects it
+//! too.
 
 use std::cmp::Reverse;
 
 use crate::model::{EdgeId, Network, PoolId, Request, Resource, View};
 use crate::routing::{Bound, Budget, Need, Next, Solver, is_closed, scarcest_resource};
 
-/// After the first route that would do, it looks for a nearer miss for this many steps.
+/// The steps spent looking for a nearer miss after the first one is found.
 const STEPS_FOR_NEARER_MISS: u64 = 300;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,7 +18,8 @@ pub(crate) enum Cause {
     Unknown,
 }
 
-/// Finds the nearest miss of a request, among the routes that would be feasible with more free.
+/// Finds a request's nearest miss: of the routes that more free capacity would make feasible, the
+/// one that lacks least.
 pub(crate) struct Shortage {
     search: Solver,
     idle_bandwidth: Vec<u64>,
@@ -68,7 +70,8 @@ impl Shortage {
             self.edges
                 .extend(self.route.iter().filter(|&&edge| is_closed(edge, &self.route, view)));
         }
-        // A policy passed over a route that takes nothing from any pool.
+        // Nothing was short: the policy missed a route that needs no pool, so its links get the
+        // blame.
         if cause == Cause::Shortage && self.edges.is_empty() && self.pools.is_empty() {
             self.edges
                 .extend(self.route.iter().filter(|&&edge| view.network.bandwidth(edge).is_some()));
@@ -76,8 +79,8 @@ impl Shortage {
         if pools_would_do { Cause::Shortage } else { cause }
     }
 
-    /// Searches as if the pools, the links or both were idle. It keeps the route that really has
-    /// the fewest closed edges, then places most of the demand, then has most free.
+    /// Searches as if the pools, the links or both were idle. Routes are ranked by the real state:
+    /// fewest closed edges, then most demand placed, then most free capacity.
     fn nearest_miss(
         &mut self,
         [idle_pools, idle_links]: [bool; 2],
@@ -115,7 +118,7 @@ impl Shortage {
         }
     }
 
-    /// Those of the route that would give more if they were idle; failing that, those that could give anything.
+    /// Blames the route's pools that would give more if idle, or else all that could give anything.
     fn blame_pools(&mut self, request: &Request, view: &View<'_>) {
         let (need, idle) = (Need::new(request, view.whole), view.with_idle_pools());
         let is_short = |pool| need.most_from(pool, view) < need.most_from(pool, &idle);

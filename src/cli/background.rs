@@ -1,4 +1,4 @@
-//! The tokio thread, which hears signals and serves metrics while the simulation computes.
+//! The tokio thread, which handles signals and serves metrics while the simulation computes.
 
 use std::io;
 use std::sync::LazyLock;
@@ -15,8 +15,8 @@ pub(super) static STOP: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 /// After a second Ctrl-C the process ends regardless, once external policies have had time to be ended.
 const LAST_CHANCE: Duration = Duration::from_secs(3);
 
-/// Whether the process was started with SIGHUP ignored. Linux tells; elsewhere the sign is that
-/// `nohup` never leaves standard error on a terminal.
+/// Whether the process was started with SIGHUP ignored. Linux reports this. Elsewhere it is
+/// inferred, since `nohup` never leaves standard error on a terminal.
 #[cfg(unix)]
 fn is_hang_up_ignored() -> bool {
     let status = std::fs::read("/proc/self/status").unwrap_or_default();
@@ -59,7 +59,7 @@ fn signals() -> io::Result<impl AsyncFnMut()> {
     })
 }
 
-/// From its return on, Ctrl-C sets [`STOP`].
+/// Once this returns, Ctrl-C sets [`STOP`].
 pub(super) fn start() -> Result<Handle> {
     let failed =
         |cause: io::Error| Error::new(format!("cannot start the background thread: {cause}"));

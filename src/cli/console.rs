@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 use crate::output::text::printable;
 
-/// Lets a message from any thread step around the progress bar.
+/// Lets any thread print a message without garbling the progress bar.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 const MOST_REMARKS: usize = 12;
@@ -34,7 +34,7 @@ impl Console {
         };
         let mut stdout = io::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-            // A reader such as `head` has all that it wants.
+            // A broken pipe is no error: a reader such as `head` has all that it wants.
             Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::writing("standard output".as_ref(), cause))
             }

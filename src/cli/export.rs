@@ -48,7 +48,7 @@ pub(super) struct MetricsFlags {
 pub(super) struct Export {
     /// None if nothing is exported.
     pub(super) registry: Option<Arc<Registry>>,
-    /// Whether anyone can see the board before the end.
+    /// Whether anyone can read the metrics registry before the run ends.
     pub(super) is_live: bool,
     file: Option<OutputFile>,
     pusher: Option<Pusher>,
@@ -81,7 +81,7 @@ fn cell_names(plan: &Plan, shard: Shard) -> Vec<CellName> {
     cells
 }
 
-/// A digest of what is compared and of how it is split. A resume keeps it.
+/// A digest of what is compared and of how it is sharded. Resuming does not change it.
 fn edition(id: &str, plan: &Plan, shards: usize) -> Result<String> {
     let mut hasher = DefaultHasher::new();
     let scenario = plan.document.root.to_yaml();
@@ -91,7 +91,7 @@ fn edition(id: &str, plan: &Plan, shards: usize) -> Result<String> {
             (&program.path, &program.arguments).hash(&mut hasher);
         }
     }
-    // Opening a pipe would wait for a writer. An unreadable input is the runs' to report.
+    // Opening a pipe would wait for a writer. An unreadable input is reported later, by the runs.
     let files = plan.inputs()?.into_iter().filter(|path| path.is_file()).flat_map(File::open);
     for mut file in files.map(BufReader::new) {
         while let Ok(bytes @ [_, ..]) = file.fill_buf() {
@@ -208,7 +208,7 @@ impl Export {
         self.registry.iter().for_each(|registry| registry.add(cell_of(plan, id), run));
     }
 
-    /// Writes the file, pushes for the last time and lingers. It comes after the results are out.
+    /// Writes the file, pushes for the last time and lingers. Call it after printing the results.
     pub(super) fn finish(mut self) -> Result<()> {
         if let Some((file, registry)) = self.file.as_mut().zip(self.registry.as_ref()) {
             file.write(registry.render().as_bytes())?;

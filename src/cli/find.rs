@@ -67,7 +67,7 @@ pub(super) fn find(mut arguments: Arguments, console: Console) -> Result<()> {
     let document = arguments.overrides.load(&arguments.scenario)?;
     let mut document = set_flags(document, &[("--seed", "seed", &arguments.seed)])?;
     let programs = arguments.external.programs()?;
-    // Naming a program is asking for it.
+    // Giving a program implies the policy `external`.
     if !programs.is_empty() && arguments.policies.is_empty() && !document.has("compare.policies") {
         let is_external = document.policy_name().map(PolicyName::as_str) == Some("external");
         arguments.policies.extend((!is_external).then(|| "external".into()));

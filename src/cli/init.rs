@@ -67,7 +67,7 @@ fn create(root: &Path, name: &str, contents: &str) -> io::Result<bool> {
     if path.symlink_metadata().is_ok() {
         return Ok(false);
     }
-    // The containers read these as users of their own.
+    // The containers read these files under other user ids.
     let is_mounted = name.starts_with("dashboards/");
     let folder = path.parent().unwrap_or(root);
     let new_folders: Vec<_> =

@@ -152,7 +152,7 @@ pub(super) struct PolicyChoice {
 impl PolicyChoice {
     pub(super) fn resolve(&self, mut document: Document) -> Result<Scenario> {
         let mut programs = self.external.programs()?;
-        // Naming a program is asking for it.
+        // Giving a program implies the policy `external`.
         let name = self.policy.as_deref().or((!programs.is_empty()).then_some("external"));
         if let Some(name) =
             name.filter(|&name| document.policy_name().map(PolicyName::as_str) != Some(name))

@@ -1,4 +1,4 @@
-//! Tying a run to the clock on the wall: holding it to a pace, and showing its progress now and then.
+//! Paces a run by the wall clock, and publishes its progress at intervals.
 
 use std::time::{Duration, Instant};
 
@@ -9,7 +9,8 @@ use crate::stats::Snapshot;
 
 /// The least time between two snapshots.
 const PULSE: Duration = Duration::from_millis(200);
-/// A snapshot of a large network takes a while, so the pause after it is at least this much longer.
+/// A snapshot of a large network is slow, so the pause after one is at least this many times as
+/// long.
 const PULSE_RATIO: u32 = 100;
 /// A paced run looks for Ctrl-C at least this often, in seconds.
 const LONGEST_SLEEP: f64 = 0.05;
@@ -17,7 +18,7 @@ const LONGEST_SLEEP: f64 = 0.05;
 pub(super) struct Pacer<F> {
     /// Units of simulated time per second.
     pace: Option<f64>,
-    /// The instant at which the clock and simulated time were tied together.
+    /// A wall-clock instant, and the simulated time that corresponds to it.
     origin: Option<(Instant, Time)>,
     /// None if nobody follows the progress.
     next_pulse: Option<Instant>,
@@ -29,7 +30,7 @@ impl<F: FnMut(Snapshot)> Pacer<F> {
         Self { pace, origin: None, next_pulse: is_followed.then(Instant::now), show }
     }
 
-    /// Shows the progress if that is due, and waits until the next arrival is.
+    /// Publishes the progress if that is due, and waits until the next arrival is due.
     #[inline]
     pub(super) fn between_requests(&mut self, simulation: &mut Simulation) -> Result<()> {
         self.pulse(simulation, simulation.answered());

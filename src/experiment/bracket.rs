@@ -1,7 +1,7 @@
-//! Bisection on measurements that are noisy: where to measure next, and when to measure for longer.
+//! Bisection with noisy measurements: where to measure next, and when to measure for longer.
 //!
 //! The answer's interval runs between the nearest two values whose blocking is significantly above
-//! and below the target. That assumes no shape but monotony, so it also holds for a staircase.
+//! and below the target. That assumes only monotonicity, so it also holds for a step function.
 
 /// Values are tried with at most this many decimals, which every quantity can hold.
 const MOST_DECIMALS: i32 = 6;
@@ -49,7 +49,7 @@ pub(super) struct Bracket {
     precision: f64,
     decimals: i32,
     pub(super) round: u32,
-    /// The latest at each value, in the order of the values.
+    /// The latest probe at each value, in the order of the values.
     probes: Vec<Probe>,
 }
 
@@ -87,7 +87,7 @@ impl Bracket {
         Some(&self.probes[first..=last])
     }
 
-    /// A round number near the middle, since that is where the steps of a staircase tend to be.
+    /// A round number near the middle, since a step function tends to jump at round numbers.
     fn split(&self, [low, high]: [f64; 2]) -> Option<f64> {
         let middle =
             if low > 0.0 && high > 4.0 * low { (low * high).sqrt() } else { low.midpoint(high) };
@@ -173,7 +173,7 @@ impl Bracket {
             }
             _ => {}
         }
-        // Earlier rounds only guide the search. Their many looks would add up to more than 5% of error.
+        // Earlier rounds only guide the search: repeated testing would push the error above 5%.
         match ends.iter().find(|end| end.round < self.round && !self.range.contains(&end.value)) {
             Some(end) => Step::Measure(end.value),
             None => Step::Done(Conclusion::Crosses(crossing)),

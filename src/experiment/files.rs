@@ -13,7 +13,7 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(".".as_ref())
 }
 
-/// Puts the contents on the disk under another name, and only then lets `rename` show them.
+/// Writes and syncs a temporary file, and only then calls `rename` to put it in place.
 fn write_through(
     path: &Path,
     contents: &[u8],

@@ -17,11 +17,11 @@ use crate::model::{Reason, ratio};
 use crate::stats::Snapshot;
 use crate::stats::summary::Totals;
 
-/// What its manifest said.
+/// The manifest of a folder in format 1.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct OldManifest {
     written_by: String,
-    /// Every run repeats it, which tells a run copied in from another comparison.
+    /// Every run repeats this, which exposes a run copied in from another comparison.
     fingerprint: String,
     identity: Identity,
 }
@@ -33,21 +33,22 @@ struct OldRun {
 }
 
 struct OldCell {
-    /// How its files' names start.
+    /// The prefix of the cell's run files.
     prefix: String,
     label: String,
     warmup: u64,
     is_exact: bool,
-    /// What keeps all its runs from being reused.
+    /// Why none of the cell's runs can be reused, if that is so.
     flaw: Option<Flaw>,
 }
 
 pub(super) struct OldRuns {
     manifest: OldManifest,
     folder: PathBuf,
-    /// By cell of today's plan.
+    /// By cell of the current plan.
     cells: Vec<Option<OldCell>>,
-    /// How many files have the contents of each hash. Timing makes every honest one differ.
+    /// How many files have each hash. Separate runs differ in their timing, so equal files are
+    /// copies.
     copies: HashMap<String, usize>,
 }
 
@@ -69,7 +70,7 @@ impl Identity {
         self.scenario["compare"]["sweep"][key].as_array().map_or(&[], Vec::as_slice)
     }
 
-    /// The number here of the point that has these coordinates in `other`.
+    /// The number in this plan of the point that has these coordinates in `other`.
     fn point_like(&self, other: &Self, coordinates: &[usize]) -> Option<usize> {
         let same_axes = self.swept_keys.len() == other.swept_keys.len();
         self.swept_keys.iter().try_fold(same_axes.then_some(0)?, |point, key| {
@@ -85,7 +86,7 @@ impl Identity {
 }
 
 impl OldRuns {
-    /// `identity` is today's, and is known to differ from the old one in its `compare` block at most.
+    /// The current `identity` must differ from the stored one in its `compare` block at most.
     pub(super) fn new(
         manifest: OldManifest,
         folder: &Path,
@@ -161,7 +162,7 @@ impl OldRuns {
     }
 }
 
-/// Most figures are stored twice in some form, which shows a changed digit without a checksum.
+/// A consistency check in place of a checksum: most figures are stored twice in some form.
 fn adds_up(run: &Snapshot) -> bool {
     let (summary, all) = (&run.summary, &run.summary.totals);
     let is_sound = |totals: &Totals| {

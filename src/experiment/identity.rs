@@ -1,7 +1,7 @@
 //! What a comparison was asked to do, to tell whether a folder holds the same one.
 //!
-//! Each run's own key keeps wrong results out. This only keeps one study from overwriting the
-//! tables of another, so policies, swept values and replications may come and go.
+//! Each run's own key already prevents wrong reuse. The identity only keeps one study from
+//! overwriting the tables of another, so policies, swept values and replications may change.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -18,9 +18,9 @@ const MOST_DIFFERENCES: usize = 8;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Identity {
-    /// The scenario with every scalar as text, less what changes no run.
+    /// The scenario with every scalar as text, without the keys that affect no run's results.
     pub(super) scenario: Json,
-    /// Their order numbers the points, and an object's keys have none.
+    /// Kept apart because their order numbers the points, and a JSON object's keys have no order.
     pub(super) swept_keys: Vec<String>,
     /// The SHA-256 of each trace, topology, swept network and external program, by its name without
     /// the folder. Each further file of one name has another `+` after it.
@@ -57,7 +57,7 @@ impl Identity {
         named.map(|(_, hash)| hash).collect()
     }
 
-    /// A line for each way in which this is another study than the one that is `stored`.
+    /// A line for each difference between this study and the `stored` one.
     pub(super) fn differences(&self, stored: &Self) -> Vec<String> {
         let mut lines = Vec::new();
         compare("", Some(&stored.scenario), Some(&self.scenario), &mut lines);

@@ -14,15 +14,15 @@ use crate::scenario::yaml::{Node, Value};
 /// Raise this when a correction changes what any stored run would now give, so that none is reused.
 /// A policy's own corrections raise the `revision` of its `Kind` instead.
 const ENGINE_REVISION: u32 = 1;
-/// Only the keys of networks whose reading was corrected hold it, so all other runs stay reusable.
+/// Part of the key only for networks whose import was corrected, so all other runs stay reusable.
 const IMPORT_REVISION: u32 = 2;
 
-/// The keys that change no run.
+/// The scenario keys that affect no run's results.
 const IRRELEVANT: [&[&str]; 5] =
     [&["name"], &["version"], &["metrics"], &["run", "pace"], &["compare", "replications"]];
 
 pub(super) struct Inputs {
-    /// The SHA-256 of every file that a run reads, but for those that the scenario itself is in.
+    /// The SHA-256 of every file that a run reads, except the scenario's own YAML files.
     pub(super) files: IndexMap<PathBuf, String>,
     /// By cell: the hash of all that its runs have in common.
     cells: Vec<String>,
@@ -41,7 +41,7 @@ fn to_json(node: &Node) -> Json {
     }
 }
 
-/// A scenario without what changes no run.
+/// The scenario without the keys that affect no run's results.
 pub(super) fn essentials(mut root: Node) -> Json {
     IRRELEVANT.iter().for_each(|key| root.remove(key));
     let mut scenario = to_json(&root);
@@ -113,7 +113,7 @@ impl Inputs {
         Ok(Self { files, cells })
     }
 
-    /// It is safe in a file's name.
+    /// The key under which a run is stored. It is safe in a file's name.
     pub(super) fn key(&self, cell: usize, replication: usize) -> String {
         format!("{}-{replication}", &self.cells[cell][..32])
     }

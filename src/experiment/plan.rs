@@ -70,7 +70,7 @@ pub(crate) struct Plan {
     pub(crate) audit: bool,
     pub(crate) notes: IndexSet<String>,
     pub(crate) warnings: IndexSet<String>,
-    /// Those of the warnings that cast doubt on the results.
+    /// The warnings that cast doubt on the results.
     pub(crate) cautions: IndexSet<String>,
     /// One for each cell, which is a policy at a point of the sweep.
     pub(super) corrections: Vec<Corrections>,

@@ -10,7 +10,8 @@ use crate::stats::sites::Sites;
 use crate::stats::summary::Totals;
 use crate::stats::{Snapshot, Summary};
 
-/// If all cells together have more pools and links than this, only the featured point keeps its own.
+/// If all cells together have more pools and links than this, only the featured point keeps figures
+/// for each pool and link.
 const MOST_SITES: usize = 2_000_000;
 
 /// One policy at one point.
@@ -103,7 +104,7 @@ impl Cell {
         self.samples(of).map(|samples| samples.share())
     }
 
-    /// A share that only rejections keep from being 1.
+    /// Estimates a share that would be 1 without rejections, such as the acceptance rate.
     pub(crate) fn admitted_share(&self, of: fn(&Totals) -> Option<f64>) -> Option<Estimate> {
         self.admitted_share_in(&self.totals(), of)
     }
@@ -177,7 +178,7 @@ impl<'a> Results<'a> {
         Some(differences.difference([&ours?, &theirs?], cell.exposure(&cell.totals())))
     }
 
-    /// What the plan and the runs warned of, each once.
+    /// The distinct warnings of the plan and the runs.
     pub(crate) fn warnings(&self) -> IndexSet<&'_ String> {
         let runs = self.cells.iter().flat_map(Cell::runs);
         self.plan.warnings.iter().chain(runs.flat_map(|(_, run)| &run.warnings)).collect()

@@ -1,4 +1,4 @@
-//! Doing runs side by side.
+//! Executes runs in parallel.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -34,8 +34,8 @@ fn run(plan: &Plan, id: RunId, stop: &Interrupt) -> Result<Snapshot> {
     Ok(snapshot)
 }
 
-/// Does and stores those `runs` that it may `claim` on `jobs` threads, until they are done, one fails
-/// or `stop` is set. One job runs on the caller's thread. Returns the warnings that the runs gave.
+/// Executes and stores the `runs` that `claim` accepts, on `jobs` threads, until they are done, one
+/// fails or `stop` is set. One job runs on the caller's thread. Returns the runs' warnings.
 pub(crate) fn execute(
     plan: &Plan,
     storage: &Storage,

@@ -116,7 +116,8 @@ impl Store {
         fs::create_dir_all(folder).map_err(cannot)?;
         if !path.exists() {
             refuse_foreign_files(folder)?;
-            // Of shards that start together one wins, and the others check against it below.
+            // If shards start together, one creates the manifest, and the others check against it
+            // below.
             create_file(&path, &fresh.to_json()?).map_err(cannot)?;
         }
         let stored = Manifest::read(&path)?;
@@ -202,7 +203,7 @@ impl Store {
         run_file::save(&self.folder.join(RUNS), &self.key(id), run)
     }
 
-    /// Checks each run of the shard, and shows `found` those that can be reused.
+    /// Checks each run of the shard, and calls `found` with those that can be reused.
     pub(crate) fn inventory(
         &self,
         plan: &Plan,
@@ -243,7 +244,7 @@ impl Store {
     }
 }
 
-/// A folder that is not yet a comparison's must hold nothing that one would overwrite.
+/// A folder without a manifest must hold no file that a comparison would overwrite.
 fn refuse_foreign_files(folder: &Path) -> Result<()> {
     let names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
     let foreign = names
@@ -259,8 +260,9 @@ fn refuse_foreign_files(folder: &Path) -> Result<()> {
     }
 }
 
-/// Whether a file that `compare` would write is someone else's. A folder from an earlier release may
-/// hold such a file under a name that was free then, so ours are known by how they begin.
+/// Whether a file that `compare` would write is someone else's. A folder from an earlier release
+/// may hold a user's file under a name that we did not use then, so ours are recognised by their
+/// start.
 pub(crate) fn is_foreign(path: &Path) -> bool {
     let start = match path.file_name().and_then(|name| name.to_str()) {
         Some("table.tex") => TABLE_SIGNATURE,

@@ -16,7 +16,7 @@ use crate::stats::Snapshot;
 use crate::stats::interval::{Exposure, Samples, mean};
 use crate::workload::arrivals::Arrivals;
 
-/// The independent runs at one value. It is fixed, so that results do not depend on the cores.
+/// The independent runs at one value. The number is fixed, so results do not depend on the cores.
 const REPLICATIONS: usize = 16;
 /// A round has this many times the requests of the last, which halves its noise.
 const GROWTH: u64 = 4;
@@ -38,7 +38,7 @@ pub(crate) struct Goal {
     pub(crate) blocking: f64,
     /// Half the interval's width, as a share of the value.
     pub(crate) precision: f64,
-    /// For each policy. No round starts that is expected to go beyond it.
+    /// The limit per policy. No round starts that is expected to exceed it.
     pub(crate) max_requests: u64,
 }
 
@@ -46,14 +46,14 @@ pub(crate) struct Goal {
 #[derive(Debug, Clone)]
 pub(crate) struct Finding {
     pub(crate) policy: String,
-    /// None if an interrupt came before there was any.
+    /// None if the search was interrupted before it reached a conclusion.
     pub(crate) conclusion: Option<Conclusion>,
     pub(crate) is_complete: bool,
     pub(crate) offered_load: Option<f64>,
-    /// Those simulated, with the warm-ups.
+    /// The requests simulated, including warm-ups.
     pub(crate) requests: u64,
     pub(crate) warnings: IndexSet<String>,
-    /// Those of the warnings that cast doubt on the result.
+    /// The warnings that cast doubt on the result.
     pub(crate) cautions: IndexSet<String>,
 }
 
@@ -193,7 +193,7 @@ impl Target {
     }
 
     /// The finished runs at one value, in order. Within a round all values and policies have the
-    /// same seeds, so that noise hardly disturbs their order.
+    /// same seeds (common random numbers), so that noise hardly disturbs their ranking.
     fn runs(
         &self,
         policy: usize,

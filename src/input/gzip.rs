@@ -1,4 +1,4 @@
-//! A file's bytes, unpacked on the way if they turn out to be gzip. The name does not matter.
+//! A file's bytes, decompressed if they are gzip. That is detected from the content, not the name.
 
 use std::fs::File;
 use std::io::{self, Chain, Cursor, Read};
@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 const MAGIC: [u8; 2] = [0x1f, 0x8b];
-/// Deflate cannot pack more tightly than this.
+/// Deflate's highest possible compression ratio.
 const BEST_RATIO: u64 = 1032;
 
 /// The file as it is stored, counting what was read of it.

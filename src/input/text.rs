@@ -1,7 +1,7 @@
-//! Files as people save them, decoded in one place for every reader.
+//! Decodes text files, in one place for every reader.
 //!
-//! Whatever the encoding and line ends, readers get UTF-8 without a byte-order mark in which
-//! every line, the last too, ends in `\n`.
+//! Whatever the encoding and line ends, readers get UTF-8 without a byte-order mark in which every
+//! line, the last too, ends in `\n`.
 
 use std::io::{self, Read};
 use std::path::Path;

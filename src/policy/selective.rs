@@ -1,5 +1,6 @@
-//! Admission control: a request takes the route that will cost later ones least, and is declined if
-//! even that is more than it earns. `docs/guides/admission.md` gives the reasons behind the prices.
+//! Admission control by shadow prices: a request takes the route that costs later requests least,
+//! and is declined if that cost exceeds its revenue. `docs/guides/admission.md` explains the
+//! prices.
 
 mod allocation;
 mod constraint;
@@ -47,17 +48,18 @@ const EQUAL_WORTH: &[Tariff] =
     &[Tariff { per_request: 1.0, per_resource: 0.0, per_bandwidth: 0.0 }];
 
 pub(super) struct Selective {
-    /// If it may not, every request is worth the same to it.
+    /// If false, all requests count as earning the same.
     may_decline: bool,
     examine: u64,
     budget: u64,
     holding: HoldingEstimator,
     costs: ImpliedCosts,
     discounts: Discounts,
-    /// The last request's id and stay. It learns from a request once, however often it is asked.
+    /// The last request's id and holding time. The policy learns from each request only once,
+    /// however often it is asked about it.
     last: (u64, HoldingTime),
     pricing: RoutePricing,
-    /// It is made when it is first needed, since its tables are large.
+    /// Built on first use, since its tables are large.
     subsets: Option<PoolSubsetSearch>,
     near_misses: NearMisses,
 }
@@ -78,7 +80,7 @@ impl Selective {
         }
     }
 
-    /// It chooses routes so as to admit most, and looks at neither revenues nor holding times.
+    /// A variant that chooses routes so as to admit most, and ignores revenues and holding times.
     pub(super) fn never_declining(network: &Network, examine: u64, budget: u64) -> Self {
         Self {
             may_decline: false,

@@ -9,7 +9,7 @@ use crate::model::{Function, Quantity, Ratio, Resource};
 #[derive(Debug)]
 pub(super) struct Entry {
     pub(super) function: Function,
-    /// None if it may be split.
+    /// None if the function may be split.
     pub(super) limit: Option<SizeLimit>,
 }
 
@@ -17,7 +17,7 @@ pub(super) struct Entry {
 #[derive(Debug)]
 pub(super) struct SizeLimit {
     pub(super) size: Ratio,
-    /// Its needs, and what the pools have.
+    /// The function's needs and what the pools have, for an error message.
     pub(super) reason: String,
     pub(super) remedy: &'static str,
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// Apostrophes already there are looked past, so that dropping one always undoes adding one.
+/// Ignores leading apostrophes, so that dropping one always undoes adding one.
 fn is_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }

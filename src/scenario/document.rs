@@ -198,8 +198,8 @@ impl Document {
         }
     }
 
-    /// If `key` is a resource, puts a plain amount at `path` under the name of the first, which it
-    /// stands for. Setting one resource then leaves the others as they were.
+    /// If `key` is a resource, moves a plain amount at `path` under the name of the first resource,
+    /// which is what it means. Setting one resource then leaves the others as they were.
     fn name_first_resource(&mut self, path: &[&str], key: &str) -> Result<()> {
         let resources = self.root.get("resources").map_or(&[][..], Node::items);
         let holds_amounts = match path {

@@ -133,7 +133,7 @@ pub(crate) fn warnings(scenario: &Scenario, load: Option<&Load>) -> Vec<String> 
     warnings_with(scenario, load, scenario.cautions(1))
 }
 
-/// The same with these in place of [`Scenario::cautions`].
+/// Like [`warnings`], with the given cautions in place of [`Scenario::cautions`].
 pub(crate) fn warnings_with(
     scenario: &Scenario,
     load: Option<&Load>,

@@ -7,13 +7,14 @@ use crate::sim::{Length, Setup, Simulation};
 use crate::workload::warmup::Warmup;
 
 const MOST_REQUESTS: u64 = 20_000;
-/// The steps for one request, and for all. Looking up distances counts a step for each node.
+/// The search steps for one request, and for all. Looking up distances counts a step for each node.
 const BUDGET: u64 = 200_000;
 const TOTAL_BUDGET: u64 = 20_000_000;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Sample {
-    /// The requests that were settled, and how many of them are never admissible.
+    /// The requests for which the search reached an answer, and how many of them are never
+    /// admissible.
     pub(crate) requests: u64,
     pub(crate) never: u64,
 }

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::{Time, to_float};
 
 impl Document {
-    /// Replaces each range by its list, so that nothing else can tell the two apart.
+    /// Expands each range into its list, so that later code sees only lists.
     pub(super) fn list_ranges(&mut self) -> Checked<()> {
         let sweep = self.root.find(&["compare", "sweep"]).map_or(&[][..], Node::entries).to_vec();
         for (key, range) in sweep.iter().filter(|(_, values)| matches!(values.value, Value::Map(_)))
@@ -23,7 +23,7 @@ impl Document {
     }
 }
 
-/// In steps of the last decimal place.
+/// The range's values, in fixed-point units.
 fn values(range: &RangeSpec) -> Checked<Vec<u128>> {
     let (Number(Time(from)), Number(Time(to))) = (range.from, range.to);
     require(from <= to, "to", "this is below `from`; swap the two")?;

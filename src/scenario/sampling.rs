@@ -180,7 +180,7 @@ impl Sampling<'_> {
 /// A short stretch of a schedule.
 struct Slice {
     arrivals: f64,
-    /// The offered load at its end, over the mean holding time.
+    /// The offered load at the slice's end, divided by the mean holding time.
     load: f64,
 }
 

@@ -1,4 +1,4 @@
-//! The `compare` block, checked: which policies meet which values of which keys.
+//! The `compare` block, checked: the policies, and the swept keys with their values.
 
 use indexmap::IndexSet;
 
@@ -183,12 +183,12 @@ impl Study {
             let message = "a key swept below excludes this one; sweep only one of them";
             return Err(self.document.root.error(&at_sweep(message, key)));
         }
-        // It was checked once, and a long sweep would be read again for every run.
+        // The block was checked once, and a long sweep would otherwise be read again for every run.
         document.root.remove(&["compare"]);
         Ok(document)
     }
 
-    /// Of swept keys that change nothing, or that override what the user wrote elsewhere.
+    /// Warns of swept keys that change nothing, or that override what the user wrote elsewhere.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         self.axes.iter().filter_map(|Axis { key, .. }| {
             let is_lacked = |policy| self.with_policy(policy).is_ok_and(|document| self.lacks(&document, key));

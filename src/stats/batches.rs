@@ -10,12 +10,13 @@ const LEAST_BATCHES: usize = 20;
 const LEAST_SIZE: u64 = 50;
 /// Batches that are too short are merged, down to this many.
 const LEAST_MERGED: usize = 5;
-/// Batches count as independent if one spans this share of the correlation in the whole run.
+/// Batches count as independent if one batch spans this share of the autocovariance, integrated
+/// over the whole run.
 const SPANNED: f64 = 0.9;
 
 /// For how long the network's state stays correlated with its past.
 pub(crate) struct Correlation {
-    /// It knows of long holding times that a run may not have drawn. A trace has none.
+    /// Accounts for long holding times that the run may not have drawn. `None` for a trace.
     workload: Option<Arc<Workload>>,
     /// The count and the sum of the holding times, by their binary order of magnitude.
     holdings: [(u64, Time); 129],

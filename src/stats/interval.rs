@@ -18,7 +18,7 @@ pub(crate) struct Estimate {
     pub(crate) interval: Option<[f64; 2]>,
 }
 
-/// What shares of requests were counted over.
+/// The requests from which a share was estimated.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Exposure {
     /// The requests in all the samples together.
@@ -36,7 +36,7 @@ pub(crate) struct Samples {
 }
 
 impl Estimate {
-    /// One less this share.
+    /// The estimate of 1 minus this share.
     pub(crate) fn complement(self) -> Self {
         let interval = self.interval.map(|[low, high]| [1.0 - high, 1.0 - low]);
         Self { mean: 1.0 - self.mean, interval }
@@ -100,7 +100,8 @@ impl Samples {
     }
 
     /// Like `share`, for a share of requests that were admitted. Where rejections or admissions are
-    /// rare, the interval is widened to hold Clopper and Pearson's, with bursts as the events.
+    /// rare, the interval is widened to contain the Clopper–Pearson interval, with bursts as
+    /// events.
     pub(crate) fn admitted_share(&self, exposure: Exposure) -> Estimate {
         let mut estimate = self.share();
         if let Some((burst, [low, high])) = self.rare_burst(exposure).zip(estimate.interval) {
@@ -115,7 +116,7 @@ impl Samples {
     }
 
     /// The interval of paired differences between the admitted shares `of`. Where rejections are
-    /// rare, or the two never differed, it leaves room for the bursts that chance may have left out.
+    /// rare, or the two never differed, it is widened for bursts that the runs may have missed.
     pub(crate) fn difference(&self, of: [&Self; 2], exposure: Exposure) -> Estimate {
         let mut estimate = self.estimate();
         if self.variance == Some(0.0) || of.iter().any(|share| share.rare_burst(exposure).is_some())
@@ -130,7 +131,7 @@ impl Samples {
     fn rare_burst(&self, Exposure { requests, burst }: Exposure) -> Option<f64> {
         let events = requests * self.mean.min(1.0 - self.mean).max(0.0);
         let variance = self.variance? * requests * requests;
-        // The variance of a count over its mean, with one burst of the expected size added in.
+        // The count's index of dispersion (variance ÷ mean), with one expected burst as a prior.
         let size = ((variance + burst * burst) / (events + burst)).max(1.0);
         (events < ENOUGH_BURSTS * size || variance == 0.0).then_some(size)
     }

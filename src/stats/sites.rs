@@ -84,7 +84,7 @@ impl Sites {
         .flatten()
     }
 
-    /// The number of pools and of links that it has figures for.
+    /// The number of pools and links that have figures here.
     pub(crate) fn size(&self) -> usize {
         self.pool_blame.len() / self.resources.max(1) + self.link_blame.len()
     }
@@ -109,7 +109,7 @@ impl Sites {
         self.link_utilisation.get(link).copied()
     }
 
-    /// The few with most blame, the worst first.
+    /// The few pools and links with most blame, the worst first.
     pub(crate) fn bottlenecks(&self, network: &Network) -> Vec<Bottleneck> {
         let all = || self.pool_blame.iter().chain(&self.link_blame).copied();
         let (total, mut blamed) =

@@ -5,14 +5,14 @@ use std::fmt;
 use crate::input::fault::Fault;
 use crate::workload::random::{Seed, Stream};
 
-/// It names the quantity in messages, and its random stream.
+/// Names a quantity in messages, and selects its random stream.
 pub(crate) struct Key {
     pub(crate) name: &'static str,
-    /// The number and the name of a resource, if the quantity stands under one.
+    /// The number and the name of the resource, if the quantity is given per resource.
     pub(crate) under: Option<(usize, String)>,
 }
 
-/// What each resource that is given comes from.
+/// The distribution or attribute that supplies each resource.
 pub(crate) type Supplies<T> = Vec<(Key, T)>;
 
 impl Key {

@@ -10,7 +10,7 @@ use crate::model::{Quantity, Time, to_float};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Phase {
     pub(crate) rate: f64,
-    /// It is above zero. For a state of a modulated process it is the mean duration.
+    /// Above zero. For a state of a modulated process, this is the mean duration.
     pub(crate) duration: Time,
 }
 
@@ -107,7 +107,7 @@ pub(super) struct Clock {
     changes: Stream,
     now: Time,
     phase: usize,
-    /// Arrivals per step of time.
+    /// Arrivals per fixed-point unit of time.
     rate: f64,
     phase_end: Time,
 }

@@ -18,7 +18,7 @@ pub(crate) trait Requests: Send {
     /// engine's cache of distances to a target, lent so that they are found only once.
     fn next(&mut self, request: &mut Request, distances: &mut Distances) -> Result<bool>;
 
-    /// Does any long work that the first request needs. After an interrupt it can go on.
+    /// Does any slow work that the first request needs. It can be resumed after an interrupt.
     fn prepare(&mut self, _: &Interrupt) -> Result<()> {
         Ok(())
     }
@@ -37,7 +37,7 @@ pub(crate) trait Requests: Send {
         None
     }
 
-    /// What was guessed or passed over in reading them. Ask once, after the last request.
+    /// Notes on what was guessed or ignored in reading. Call it once, after the last request.
     fn remarks(&mut self) -> Vec<String> {
         Vec::new()
     }
@@ -73,7 +73,7 @@ impl Demand {
         }
     }
 
-    /// The greatest demand for it. A distribution without a greatest value counts with its mean.
+    /// The greatest demand for the resource. An unbounded distribution counts with its mean.
     pub(crate) fn largest(&self, resource: usize) -> Resource {
         match self {
             Self::Amount(amount) if resource == 0 => amount.greatest_or_mean(),
@@ -174,7 +174,7 @@ impl Workload {
 
     /// The mean of [`missing`](Self::missing) over `span` from `start` on.
     pub(crate) fn mean_missing(&self, class: usize, start: f64, span: f64) -> f64 {
-        // It falls fastest at first, so each step is this share of the one after it.
+        // The integrand falls fastest at first, so each interval is this share of the next one.
         const STEP: f64 = 0.75;
         let ends = std::iter::successors(Some(1.0), |end| Some(end * STEP)).take(100);
         let middle = |end: f64| start + span * end * (1.0 + STEP) / 2.0;

@@ -72,7 +72,7 @@ impl<Q: Quantity> Distribution<Q> {
         }
     }
 
-    /// The mean of what a value exceeds `level` by, counting 0 for one below it. In whole units.
+    /// The mean excess over `level`, counting 0 for a value below it. In whole units.
     pub(super) fn mean_excess(&self, level: f64) -> f64 {
         let above = |value: &Q| (units(value) - level).max(0.0);
         if level <= units(&self.range().0) {
@@ -122,7 +122,7 @@ impl<Q: Quantity> Distribution<Q> {
         }
     }
 
-    /// The greatest value. Where there is none, only the mean tells what was meant.
+    /// The greatest value, or the mean if the distribution is unbounded.
     pub(crate) fn greatest_or_mean(&self) -> Q {
         self.range().1.unwrap_or_else(|| Q::nearest(self.mean() * to_float(Q::UNIT)))
     }

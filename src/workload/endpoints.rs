@@ -19,11 +19,11 @@ pub(crate) enum Endpoints {
     Pairs(Vec<(NodeId, NodeId)>, Weighted),
 }
 
-/// Draws uniformly from the ordered pairs of nodes that are in one connected part of the network but
-/// in different groups. A group is a node or a domain.
+/// Draws uniformly from the ordered pairs of nodes that are in one connected component but in
+/// different groups. A group is a node or a domain.
 #[derive(Debug)]
 pub(crate) struct UniformPairs {
-    /// Ordered by part, then group.
+    /// Ordered by component, then group.
     nodes: Vec<NodeId>,
     groups: Vec<Group>,
     pairs: u64,
@@ -38,7 +38,7 @@ struct Group {
     start: usize,
     size: usize,
     part_start: usize,
-    /// The nodes of its part that are outside it.
+    /// The number of nodes in the group's component but outside the group.
     others: usize,
 }
 
@@ -93,7 +93,7 @@ impl Endpoints {
         UniformPairs::new(network.nodes().collect(), part, domain).map(Self::UniformPairs)
     }
 
-    /// Parts are not told apart here: aggregation can split one, and must not change the draws.
+    /// Ignores components: aggregation can split one, and must not change the endpoints drawn.
     pub(crate) fn border(network: &Network) -> Option<Self> {
         let border = network.blueprint().border();
         let nodes = network.nodes().filter(|node| border[node.index()]).collect();
@@ -173,7 +173,8 @@ impl Neighbourhood {
         for _ in 0..hops.min(network.nodes().len() as u64) {
             for at in ring.clone() {
                 for (head, _) in network.neighbours(self.nodes[at], Direction::Forward) {
-                    // Writing each and counting the new ones beats mispredicting which they are.
+                    // Branch-free: always writing and counting only new nodes avoids
+                    // mispredictions.
                     self.nodes[count] = head;
                     count += usize::from(self.seen.insert(head.index()));
                 }

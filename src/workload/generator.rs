@@ -46,11 +46,11 @@ pub(crate) struct Generator {
     network: Arc<Network>,
     names: Names,
     clock: Clock,
-    /// An arrival that was drawn, and that a stand-in then came before.
+    /// An arrival that was drawn, and is waiting because a stand-in came first.
     postponed: Option<Time>,
     classes: Stream,
     streams: Vec<Streams>,
-    /// With streams of their own, so that the seed's requests stay as they are.
+    /// Stand-ins have their own streams, so that they do not change the seed's requests.
     stand_ins: Option<(StandIns, Vec<Streams>)>,
     neighbourhood: Neighbourhood,
     unused_functions: Vec<usize>,

@@ -17,7 +17,7 @@ impl Seed {
         Self { seed, replication: 0 }
     }
 
-    /// The stream of one random quantity. Renaming it changes every result.
+    /// The stream of one random quantity. Changing its `name` changes every result.
     pub(crate) fn stream(self, name: &str) -> Stream {
         let hash = Sha256::digest(format!("{}/{}/{name}", self.seed, self.replication));
         Stream::from_seed(hash.into())

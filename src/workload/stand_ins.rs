@@ -17,7 +17,7 @@ pub(super) struct StandIns {
     /// The arrival of the last request of the warm-up.
     end: Time,
     next_arrival: Time,
-    /// The mean holding time of one that departs before `end`.
+    /// The mean holding time of a stand-in that departs before `end`.
     stay: f64,
     classes: Weighted,
     stream: Stream,
@@ -35,7 +35,8 @@ impl StandIns {
             end,
             next_arrival: Time::ZERO,
             stay: missing.iter().sum::<f64>() * end.to_f64() / count as f64,
-            // If none is missing after all, they take no time, and keep the warm-up's count right.
+            // If no request is missing, stand-ins hold for no time, and only keep the warm-up's
+            // count right.
             classes: Weighted::new(missing.iter().copied()).or(Weighted::new([1.0]))?,
             stream: seed.stream("stand-ins"),
         };
@@ -50,7 +51,7 @@ impl StandIns {
         self.next_arrival = (self.next_arrival + gap).min(self.end);
     }
 
-    /// The arrival and the class of the next one, if it comes by `limit`.
+    /// The arrival and the class of the next stand-in, if it comes by `limit`.
     pub(super) fn next_by(&mut self, limit: Time) -> Option<(Time, usize)> {
         let arrival = Some(self.next_arrival).filter(|&next| self.left > 0 && next <= limit)?;
         self.left -= 1;
@@ -60,14 +61,15 @@ impl StandIns {
         Some((arrival, self.classes.draw(&mut self.stream)))
     }
 
-    /// The holding time of one whose class holds for `real` times.
+    /// The holding time of a stand-in whose class has the distribution `real`.
     pub(super) fn holding(&mut self, arrival: Time, real: &Distribution<Time>) -> Time {
         let stay = time(self.stay * self.stream.sample::<f64, _>(Exp1));
         if arrival + stay <= self.end {
             return stay;
         }
         // A request present at time 0 is still there at t with a chance in proportion to the mean
-        // excess over t. This inverts that, for one that is known to be there at `end`.
+        // excess over t. This is inverse transform sampling of that, given that it is there at
+        // `end`.
         let (mut low, mut high) = (self.end, Time(Time::MAX));
         let excess = real.mean_excess(low.to_f64()) * self.stream.random::<f64>();
         while high.0 > low.0 + 1 {

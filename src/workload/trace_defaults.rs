@@ -1,4 +1,4 @@
-//! Drawing what a trace's requests lack.
+//! Trace defaults: draws the parts of a request that a trace does not give.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::routing::Distances;
 #[derive(Debug, Clone)]
 pub(crate) struct Partial {
     pub(crate) holding: Option<Distribution<Time>>,
-    /// A chain has no size yet, since the two are inherited apart.
+    /// A chain here is unscaled, since a class inherits chain and size separately.
     pub(crate) demand: Option<Demand>,
     pub(crate) size: Option<Distribution<Ratio>>,
     pub(crate) bound: Option<CostBound>,
@@ -46,7 +46,7 @@ impl Part {
         Self::Bandwidth,
     ];
 
-    /// The keys of a workload that draw it.
+    /// The workload keys from which this part is drawn.
     pub(crate) fn keys(self) -> &'static str {
         match self {
             Self::Class => "`weight`",
@@ -61,7 +61,7 @@ impl Part {
 }
 
 impl Partial {
-    /// None if it says nothing of this part, and else whether the part is left to chance.
+    /// Whether the part is random, or `None` if this block does not set it.
     fn varies(&self, part: Part) -> Option<bool> {
         fn varies<Q>(distribution: &Distribution<Q>) -> bool {
             !matches!(distribution, Distribution::Constant(_))
@@ -90,7 +90,7 @@ impl Partial {
     }
 }
 
-/// The keys that stand beside a trace.
+/// The workload's keys other than the trace itself.
 #[derive(Debug)]
 pub(crate) struct Rules {
     /// One for each declared class, then the workload's own, which serves every other class.
@@ -110,7 +110,7 @@ impl Rules {
 
 pub(crate) struct TraceDefaults {
     rules: Arc<Rules>,
-    /// In the order of [`Part::ALL`], in which each needs only those before it.
+    /// In the order of [`Part::ALL`], where each part depends only on earlier ones.
     parts: Vec<Part>,
     classes: Stream,
     streams: Vec<Streams>,
@@ -119,7 +119,7 @@ pub(crate) struct TraceDefaults {
 }
 
 impl TraceDefaults {
-    /// It draws what the rules cover and is not `given`.
+    /// The parts to be drawn are those that the rules cover and that are not `given`.
     pub(crate) fn new(
         rules: Arc<Rules>,
         given: impl Fn(Part) -> bool,
@@ -143,7 +143,7 @@ impl TraceDefaults {
         self.parts.contains(&part)
     }
 
-    /// The parts that the rules cover in vain.
+    /// The parts that have a rule but are never drawn.
     pub(crate) fn unused(&self) -> impl Iterator<Item = Part> {
         let is_unused = |&part: &Part| self.rules.cover(part) && !self.draws(part);
         Part::ALL.into_iter().filter(|&part| part != Part::Class).filter(is_unused)

@@ -14,7 +14,7 @@ const TOLERATED: f64 = 0.1;
 const AIMED_FOR: f64 = 0.02;
 /// The default warm-up is not lengthened beyond this many requests.
 const LONGEST: u64 = 1_000_000;
-/// Stand-ins offered for each request that is missing, so that the last of them meet a settled network.
+/// Stand-ins offered per missing request, enough for the last of them to find a steady state.
 const STAND_INS_PER_REQUEST: f64 = 20.0;
 
 /// The requests that are run first and not counted.
@@ -43,12 +43,13 @@ pub(crate) struct Transient<'a> {
 }
 
 impl Transient<'_> {
-    /// The arrivals of ten mean holding times where those are enough. Otherwise it is longer, or
-    /// has stand-ins where that would take too long or would skip part of a schedule.
+    /// The arrivals of ten mean holding times, if those are enough. Otherwise the warm-up is
+    /// longer, or has stand-ins where a longer one would take too long or would skip part of a
+    /// schedule.
     pub(crate) fn default_warmup(&self) -> Warmup {
         let arrivals = &self.workload.arrivals;
         let span = 10.0 * self.workload.mean(|class| class.holding.mean());
-        // The allowance keeps a product that is whole but for rounding from going up by one.
+        // The tolerance keeps a rounding error from raising a whole number by one.
         let usual = (arrivals.expected_within(span) * (1.0 - 1e-12)).ceil() as u64;
         if self.is_enough(usual) {
             return Warmup::plain(usual);
@@ -80,7 +81,8 @@ impl Transient<'_> {
     /// The missing requests over the noise: the worst of the classes and of their sum.
     fn shortfall(&self, warmup: u64) -> f64 {
         let arrivals = &self.workload.arrivals;
-        // The missing requests came at a repeating schedule's mean rate, so time passes at it too.
+        // The missing requests came at a repeating schedule's mean rate, so counts become times at
+        // that rate.
         let time_of = |count: f64| match arrivals.period() {
             Some(_) => count / arrivals.mean_rate(),
             None => arrivals.expected_time_of(count),
@@ -91,7 +93,8 @@ impl Transient<'_> {
             |missing: f64, variance: f64| missing / variance.sqrt().max(f64::MIN_POSITIVE);
         let (mut worst, mut all_missing, mut all_variance) = (0.0f64, 0.0, 0.0);
         for class in 0..self.workload.classes.len() {
-            // The missing requests at a time are also the covariance of those present at that lag.
+            // The expected number missing at time t equals the autocovariance of the occupancy at
+            // lag t.
             let mean_from = |start| self.workload.mean_missing(class, start, span);
             let (missing, variance) = (mean_from(start), 2.0 * mean_from(0.0));
             worst = worst.max(relative(missing, variance));

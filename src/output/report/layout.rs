@@ -48,7 +48,8 @@ fn completed(network: &Network, mut positions: Vec<Option<[f64; 2]>>) -> Vec<[f6
     positions.into_iter().map(|position| position.unwrap_or(middle)).collect()
 }
 
-/// Moves pairs of nodes, in ever smaller steps, until their distance matches the hops between them.
+/// Stress minimisation by stochastic gradient descent: moves pairs of nodes, in ever smaller steps,
+/// until their distance matches the hops between them.
 fn by_stress(network: &Network) -> Vec<[f64; 2]> {
     let count = network.nodes().len();
     let mut pairs = Vec::new();

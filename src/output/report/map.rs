@@ -61,7 +61,7 @@ impl<'a> Map<'a> {
         let least = self.radius * if nodes.len() <= MOST_LABELS { 3.2 } else { 2.1 };
         let square = |at: [f64; 2]| at.map(|x| (x / side).floor() as i64);
         let mut settled = HashMap::<_, Vec<[f64; 2]>>::new();
-        // Nodes that start at one pixel share a spiral, so that a heap of them takes linear time.
+        // Nodes that start at one pixel share a spiral, so that separating many takes linear time.
         let mut steps = HashMap::<_, u32>::new();
         for node in order {
             let start = self.places[node];
@@ -101,7 +101,7 @@ impl<'a> Map<'a> {
         layout::centre(nodes.into_iter().map(|node| self.places[node])).unwrap_or_default()
     }
 
-    /// `notes` are written in bold. That of a node stands in place of its name.
+    /// `notes` are written in bold. A node's note replaces its name.
     pub(super) fn draw(
         &self,
         svg: &mut Svg,

@@ -86,7 +86,7 @@ fn utilisation(mut svg: Svg, map: &Map<'_>, network: &Network, cell: &Cell) -> S
     svg.finish("The network with its utilisation", map.bottom + 62.0)
 }
 
-/// The blame of each pool and limited link. That of a link is for its pool and its bandwidth together.
+/// The blame of each pool and limited link. A link's blame covers both its pool and its bandwidth.
 fn blame_by_part(network: &Network, cell: &Cell) -> Option<IndexMap<Part, f64>> {
     let sites = cell.sites.as_ref()?;
     let mut blame: IndexMap<Part, f64> = network

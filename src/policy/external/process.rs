@@ -12,7 +12,7 @@ use crate::limits;
 use crate::policy::settings::Program;
 
 const POLL: Duration = Duration::from_millis(20);
-/// How long a program may take to exit whatever its timeout, and all that it gets after Ctrl-C.
+/// The least time that a program gets to exit, and the most that it gets after Ctrl-C.
 const GRACE: Duration = Duration::from_secs(2);
 
 pub(super) struct Process {
@@ -22,7 +22,7 @@ pub(super) struct Process {
     output: Receiver<Vec<u8>>,
     timeout: Duration,
     interrupt: Interrupt,
-    /// Whether it has answered all that it was asked, and has yet to be waited for.
+    /// Whether the program has answered every request, and has not yet been waited for.
     responsive: bool,
 }
 
@@ -30,7 +30,7 @@ impl Process {
     pub(super) fn start(program: &Program, interrupt: &Interrupt) -> Result<Self> {
         let mut command = Command::new(&program.path);
         command.args(&program.arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
-        // In a group of its own, whatever it starts can be ended with it.
+        // In its own process group, the program can be killed together with its children.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().map_err(|cause| {
@@ -72,7 +72,8 @@ impl Process {
         self.responsive = false;
         let asked = Instant::now();
         loop {
-            // Looked at before the wait, so that a last answer is still read.
+            // Checked before the wait, so that an answer written just before the exit is still
+            // read.
             let exited = asked.elapsed() >= POLL && matches!(self.child.try_wait(), Ok(Some(_)));
             match self.output.recv_timeout(POLL) {
                 Ok(line) => {
@@ -100,7 +101,7 @@ impl Process {
         }
     }
 
-    /// Ends its input and waits for it to exit. The error says what went wrong with that.
+    /// Closes the program's input and waits for it to exit.
     pub(super) fn finish(&mut self) -> Result<()> {
         self.input = None;
         if !std::mem::take(&mut self.responsive) {
@@ -122,7 +123,7 @@ impl Process {
         }
     }
 
-    /// How it exited, if it does so in time.
+    /// The exit status, if the program exits within `limit`.
     fn wait(&mut self, limit: Duration) -> Option<ExitStatus> {
         let since = Instant::now();
         while since.elapsed() < GRACE || (since.elapsed() < limit && !self.interrupt.is_set()) {

@@ -1,8 +1,8 @@
 //! What `priced` charges for a unit of each pool.
 //!
-//! A price is the utilisation of the pool's fullest resource, mostly its moving mean, times one more than the recent
-//! rejections blamed on it. It is all fixed-point, so no decision rests on the rounding of floats,
-//! and a pool is brought up to date only when it is looked at.
+//! Price = utilisation × (1 + the recent rejections blamed on the pool). The utilisation is that of
+//! the pool's fullest resource, and is mostly an exponential moving average. The arithmetic is
+//! fixed-point, so no decision depends on the rounding of floats. Pools are updated lazily.
 
 use crate::model::{Network, PoolId, View};
 
@@ -18,11 +18,11 @@ const HALF_LIFE: u64 = 8192;
 
 #[derive(Clone, Copy, Default)]
 struct History {
-    /// The arrival at which `mean` and `blame` held.
+    /// The arrival at which `mean` and `blame` were last updated.
     at: u64,
     mean: u64,
     blame: u64,
-    /// The utilisation at every arrival since.
+    /// The utilisation, unchanged since `at`.
     level: u64,
 }
 
@@ -59,7 +59,7 @@ impl Prices {
         }
     }
 
-    /// Takes in the arrival with this id, and returns false if it has already.
+    /// Records the arrival with this id. Returns false if it was recorded already.
     pub(super) fn observe(&mut self, id: u64, view: &View<'_>) -> bool {
         let skipped = id.saturating_sub(self.arrivals);
         let update = |pool: PoolId| {

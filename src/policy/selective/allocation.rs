@@ -1,4 +1,5 @@
-//! The cheapest way to meet a request from the pools of one route.
+//! The cheapest allocation of a request's demand to the pools of one route: greedy if the demand
+//! may be split, and by dynamic programming if functions are kept whole.
 
 use super::constraint::Constraint;
 use super::placement::{Placement, Slot};
@@ -7,20 +8,23 @@ use crate::limits;
 use crate::model::{Function, Network, PoolId, Request, Resource, TimestampedSet, View, to_float};
 use crate::routing::ResidualCapacity;
 
-/// A pool that is supposed to have so many steps more of each resource than it has.
+/// A hypothetical release: a pool, and how much more of each resource it would have free, in
+/// fixed-point units.
 pub(crate) type Release = (PoolId, [u64; limits::RESOURCES]);
 
 pub(crate) struct Allocator {
-    /// What the last draw takes if the demand is split, and where it puts each function if not.
+    /// The last allocation: the amount from each pool if the demand is split, or else the pool of
+    /// each function.
     pub(super) takes: Vec<(PoolId, Resource)>,
     pub(super) placement: Vec<PoolId>,
     /// The functions that must be kept whole.
     pub(super) pieces: Vec<Function>,
     offers: Vec<(f64, PoolId)>,
-    /// The pools that this request has looked at, and where the row of each starts in `slots`.
+    /// The pools already priced for this request, and where each one's row starts in `slots`.
     known: TimestampedSet,
     rows: Vec<usize>,
-    /// A slot for each piece in each row. The first row is that of the pool with relief.
+    /// One row per pool, with a slot per function. Row 0 is reserved for the pool with a
+    /// [`Release`].
     slots: Vec<Slot>,
     runs: Placement,
 }
@@ -39,7 +43,7 @@ impl Allocator {
         }
     }
 
-    /// Until it is called again, the view and the prices must stay as they are.
+    /// Starts on a request. The view and the prices must not change until the next call.
     #[inline]
     pub(crate) fn start(&mut self, request: &Request, view: &View<'_>) {
         self.pieces.clear();
@@ -50,7 +54,8 @@ impl Allocator {
         }
     }
 
-    /// The least that the request pays to these pools, which are in touch order, if it fits in them.
+    /// The least price of the request's demand in these pools, or `None` if it does not fit. The
+    /// pools are in the order in which the route touches them.
     #[inline]
     pub(crate) fn cheapest(
         &mut self,
@@ -66,7 +71,7 @@ impl Allocator {
         }
     }
 
-    /// Drains the cheapest pools first, and of equal ones the earliest.
+    /// Takes from the cheapest pools first. Ties go to the earliest on the route.
     fn split(
         &mut self,
         pools: &[PoolId],

@@ -1,8 +1,8 @@
-//! The things that a request holds and that can run out.
+//! Capacity constraints: the resources of pools and the bandwidth of links.
 
 use crate::model::{EdgeId, Network, PoolId, Request, View};
 
-/// One resource of a pool, or the bandwidth of an edge. Amounts of it are in steps.
+/// One resource of a pool, or the bandwidth of an edge. Amounts are in fixed-point units.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Constraint {
     Pool(PoolId, usize),
@@ -11,7 +11,7 @@ pub(super) enum Constraint {
 }
 
 impl Constraint {
-    /// The bandwidth that an edge draws on, if it has a limit.
+    /// The constraint on an edge's bandwidth, if it has a limit.
     #[inline]
     pub(super) fn of_edge(edge: EdgeId, network: &Network) -> Option<Self> {
         let first = network.shares_bandwidth_with(edge).map_or(edge, |reverse| reverse.min(edge));
@@ -23,7 +23,7 @@ impl Constraint {
         (0..=network.other_count()).map(move |resource| Self::Pool(pool, resource))
     }
 
-    /// Those that have any capacity, in order of index.
+    /// The constraints with a capacity above zero, in order of index.
     pub(super) fn all(network: &Network) -> impl Iterator<Item = Self> {
         let links = network.edges().iter().filter_map(|edge| {
             Self::of_edge(edge.id, network).filter(|&constraint| constraint == Self::Link(edge.id))
@@ -46,7 +46,7 @@ impl Constraint {
         }
     }
 
-    /// Stocks of one kind are measured in one unit. Bandwidth is kind 0, and the resources follow.
+    /// Constraints of one kind share a unit. Bandwidth is kind 0, and the resources follow.
     #[inline]
     pub(super) fn kind(self) -> usize {
         match self {
@@ -76,7 +76,7 @@ impl Constraint {
         self.capacity(view.network) - self.free(view)
     }
 
-    /// The most that the request can take of it.
+    /// The most that the request can take of this constraint.
     #[inline]
     pub(super) fn demand_of(self, request: &Request) -> u128 {
         match self {

@@ -1,52 +1,56 @@
-//! The implied cost of each stock: the surplus that later requests lose for each unit of it that is
-//! held for a unit of time.
+//! Online estimates of implied costs. A capacity constraint's implied cost is the surplus that
+//! later requests lose when one unit of it is held for one unit of time.
 //!
-//! A loss is smaller where prices are higher. So that prices do not overshoot, each estimate adds
-//! what the loser would have paid to both its sides, which is a step of Newton's method.
+//! The estimate is losses ÷ exposure, but higher prices make losses smaller. To keep prices from
+//! overshooting, what the losing request would have paid is added to the losses, and what it would
+//! have held to the exposure. This is a step of Newton's method.
 
 use super::constraint::Constraint;
 use super::traffic::Traffic;
 use crate::limits;
 use crate::model::{Network, Time, View, to_float};
 
-/// How many arrivals the level of all prices and the mean utilisations look back on.
+/// The averaging window, in arrivals, of the overall price level and the mean utilisations.
 const SHORT_MEMORY: f64 = 2000.0;
-/// The same for how stocks differ, which needs more evidence the more of them there are.
+/// The window of the constraints' relative prices. More constraints need more evidence.
 const LONG_MEMORY: f64 = 50_000.0;
 const LONG_MEMORY_PER_CONSTRAINT: f64 = 300.0;
-/// Prices are reviewed so often that each arrival pays for this many stocks, but at least so often.
+/// A review recomputes all prices. Reviews are spaced so that the work per arrival is this many
+/// constraints, up to the longest gap below.
 const CONSTRAINTS_REVIEWED_PER_ARRIVAL: usize = 2;
 const MOST_ARRIVALS_BETWEEN_REVIEWS: usize = 1024;
-/// Every stock starts with so many typical losses, so that no price rests on a few rare events.
+/// A prior of this many typical losses per constraint, so that no price rests on a few rare events.
 const PRIOR_LOSSES: f64 = 3.0;
-/// Until any loss is seen, this price lets requests spread over the emptiest stocks.
+/// Until a loss is seen, this tiny price spreads requests over the least utilised constraints.
 const NOMINAL_PRICE: f64 = 1e-60;
-/// It keeps a discount from reaching 0.
+/// A floor that keeps a discount from reaching 0.
 const LEAST_UTILISATION: f64 = 0.001;
-/// It is below 1, so that no request is declined for the sake of others that earn just as much.
+/// Below 1, so that no request is declined in favour of others that earn just as much.
 const MOST_OF_A_BID: f64 = 0.95;
 
-/// What the tenants of one stock have cost one request, each counted once.
+/// The surplus that one request lost because a constraint was in use. Every field is summed over
+/// the active requests that hold the constraint.
 pub(super) struct Loss {
     pub(super) surplus: f64,
-    /// The amount times the duration that it would have taken of the stock, after its discount.
+    /// The amount × duration that the request would have taken of the constraint, discounted.
     pub(super) displaced: f64,
-    /// If it was rejected: what it would have paid to all stocks.
+    /// What the request would have paid for all constraints if it was rejected, and otherwise 0.
     pub(super) unpaid: f64,
-    /// The most that it could have taken of the stock times the duration, with no discount.
+    /// The most that the request could have taken of the constraint × its duration, undiscounted.
     pub(super) demanded: f64,
-    /// The most that it could have paid for that: its surplus, and what it was asked.
+    /// The most that the request could have paid for `demanded`: its surplus plus the present
+    /// price.
     pub(super) bid: f64,
 }
 
-/// What is known of one stock. Older evidence counts for less.
+/// Exponentially weighted sums for one constraint.
 #[derive(Clone, Copy, Default)]
 struct Evidence {
     losses: Losses,
     displaced: f64,
     demanded: f64,
     bids: f64,
-    /// The amount held, over time.
+    /// The amount held, integrated over time.
     held: f64,
     /// The amounts times the durations that requests took, before and after their discounts.
     sold: f64,
@@ -76,28 +80,28 @@ impl Evidence {
         if self.sold_at_discount > 0.0 { self.sold_at_discount / self.sold } else { 1.0 }
     }
 
-    /// What the losses are spread over.
+    /// The amount × time by which the losses are divided to give a price.
     fn exposure(&self) -> f64 {
         self.held * self.mean_discount() + self.displaced
     }
 }
 
-/// One stock's terms until the next review.
+/// The terms of one constraint's price, fixed until the next review.
 #[derive(Clone, Copy, Default)]
 pub(super) struct PriceTerms {
-    /// The price for a request that may leave nothing of it.
+    /// The undiscounted price, paid by a request that may leave nothing free.
     pub(super) when_full: f64,
     pub(super) log_utilisation: f64,
     pub(super) mean_free: f64,
-    /// The take that a held unit belongs to, on average; 0 if nothing was ever taken.
+    /// The size-weighted mean of the amounts that requests took; 0 if nothing was ever taken.
     pub(super) typical_take: f64,
-    /// The same for all that such a tenant needs of this kind, from whichever stocks.
+    /// The mean, with the same weights, of those requests' whole demand for this kind of resource.
     pub(super) typical_demand: f64,
     utilisation: f64,
 }
 
-/// What all tenants together have lately cost others in a unit of time. Every price is scaled so
-/// that they pay just that, which lets prices follow a changing load.
+/// The recent rate of loss that all active requests together cause to others. Prices are scaled so
+/// that the active requests pay exactly this rate, which lets prices follow a changing load.
 #[derive(Default)]
 struct Level {
     rent: f64,
@@ -111,8 +115,9 @@ pub(super) struct ImpliedCosts {
     terms: Vec<PriceTerms>,
     level: Level,
     traffic: Traffic,
-    /// The share of the prices of full stocks that the losers could have paid, up to 1. Room is worth
-    /// no more than that. Prices pass it when a peak fills stocks whose mean discount dates from a calm.
+    /// The share of the undiscounted prices that the losing requests could have paid, at most 1.
+    /// Free capacity is worth no more than that. Prices overshoot when a peak fills constraints
+    /// whose mean discount was measured under light load.
     affordable: f64,
     arrivals: usize,
     arrivals_between_reviews: usize,
@@ -144,7 +149,7 @@ impl ImpliedCosts {
         &self.terms[constraint.index(network)]
     }
 
-    /// Whether no loss stands behind the prices, so that they are no reason to decline.
+    /// Whether the prices rest on no observed loss, and so cannot justify declining a request.
     #[inline]
     pub(super) fn are_nominal(&self) -> bool {
         self.level.rent == 0.0
@@ -162,7 +167,7 @@ impl ImpliedCosts {
         self.arrivals += 1;
     }
 
-    /// Call it once for each arrival, with what it would earn, before it is judged.
+    /// Records an arrival's revenue. Call it once for each arrival, before the decision.
     #[inline]
     pub(super) fn note_offer(&mut self, now: Time, revenue: f64) {
         let memory = SHORT_MEMORY.min(self.arrivals as f64 / 2.0);
@@ -212,13 +217,14 @@ impl ImpliedCosts {
         evidence.taken_by_demand += amount * demand;
     }
 
-    /// The share of its weight that evidence keeps at a review. A young run forgets its start sooner.
+    /// The decay factor of evidence at a review. The window is shorter early in a run, so that the
+    /// start is soon forgotten.
     fn kept(&self, memory: f64) -> f64 {
         let memory = memory.min(self.arrivals as f64 / 2.0);
         memory / (memory + self.arrivals_between_reviews as f64)
     }
 
-    /// Takes what is held now to have been held since the last review.
+    /// Updates the evidence, assuming that what is held now was held since the last review.
     fn measure(&mut self, elapsed: f64, view: &View<'_>) {
         let long =
             self.kept(LONG_MEMORY.max(LONG_MEMORY_PER_CONSTRAINT * self.constraints.len() as f64));
@@ -241,7 +247,7 @@ impl ImpliedCosts {
         }
         let Level { rent, loss, time } = &mut self.level;
         (*loss, *time) = (short * *loss, short * (*time + elapsed));
-        // Without a floor, a long calm would take prices down to numbers that cannot be divided by.
+        // Without a floor, a long spell of light load would make prices too small to divide by.
         *rent = Some(*loss / *time)
             .filter(|rent| rent.is_finite() && *rent > NOMINAL_PRICE)
             .unwrap_or(0.0);
@@ -256,7 +262,7 @@ impl ImpliedCosts {
             losses.squares += evidence.losses.squares;
             *exposure += evidence.exposure();
         }
-        // The prior losses are at the mean price of the kind, times the stock's utilisation.
+        // The prior losses are at the mean price of the kind, times the constraint's utilisation.
         let priors = kinds.map(|(losses, exposure)| {
             let loss = PRIOR_LOSSES * losses.squares / losses.sum;
             (losses.squares.is_normal() && exposure.is_normal())

@@ -1,18 +1,18 @@
-//! How long `selective` takes a request to stay.
+//! The holding time that `selective` assumes for a request: its own, or its class's observed mean.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::model::{Request, Time};
 
-/// How long a pool remembers its state, in mean holding times. Departures alone would make it 1,
-/// and in a busy pool arrivals are as frequent as they are.
+/// The relaxation time of a pool's occupancy, in mean holding times. Departures alone would make it
+/// 1, but a busy pool has as many arrivals as departures.
 const POOL_MEMORY: f64 = 0.5;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct HoldingTime {
     pub(super) length: f64,
-    /// The share of it for which a pool stays about as full as the request finds it.
+    /// The share of `length` for which a pool stays about as full as the request finds it.
     pub(super) present_share: f64,
 }
 
@@ -38,7 +38,7 @@ pub(super) enum HoldingEstimator {
     Hidden(Observed),
 }
 
-/// What departures have shown. A holding time is not used before it has run out.
+/// Holding times as observed from departures. None is used before its request has departed.
 #[derive(Default)]
 pub(super) struct Observed {
     classes: Vec<Class>,
@@ -61,7 +61,7 @@ impl HoldingEstimator {
                 HoldingTime { length: observed.mean_for(request), present_share: 1.0 }
             }
             Self::Known { start, total, count } => {
-                // One that never departs is taken to stay for as long again as the run has lasted.
+                // A request that never departs is assumed to stay as long as the run has lasted.
                 let elapsed = request.arrival - *start.get_or_insert(request.arrival);
                 let length =
                     if request.holding == Time::FOREVER { elapsed } else { request.holding };
@@ -84,8 +84,9 @@ impl HoldingEstimator {
 }
 
 impl Observed {
-    /// The time served for each departure, which counts those still in service too. While few have
-    /// left, it is the time served for each request in service, so a class is not shut out by a guess.
+    /// The class's mean holding time: its total time in service, with that of active requests, over
+    /// its departures. While few have departed, the divisor is the number of active requests, so
+    /// that an early overestimate cannot shut the class out.
     fn mean_for(&mut self, request: &Request) -> f64 {
         while let Some(&Reverse((time, class))) = self.due.peek()
             && time <= request.arrival

@@ -1,4 +1,4 @@
-//! What a request would gain from more room, judged by the routes that the idle network offers it.
+//! What a request would gain from more free capacity, judged by its routes on the idle network.
 
 use super::allocation::Allocator;
 use super::constraint::Constraint;
@@ -8,21 +8,21 @@ use crate::limits;
 use crate::model::{Network, PoolId, TimestampedSet};
 use crate::routing::{Found, PoolSubsetSearch, is_closed, scarcest_resource};
 
-/// A request with more pools in reach loses little to any one, so a sample of them is charged for all.
+/// With more pools in reach, any one matters little, so only a sample is charged, with more weight.
 const MOST_POOLS_CHARGED: usize = 16;
 
-/// The least that the request would pay if one stock had more room.
+/// The least that the request would pay if one constraint had more free capacity.
 #[derive(Clone, Copy)]
 struct Miss {
     constraint: Constraint,
     price: f64,
-    /// The stock's share of the gain.
+    /// The constraint's share of the gain.
     share: f64,
 }
 
 pub(super) struct NearMisses {
     misses: Vec<Miss>,
-    /// The stocks that have a miss, and where it is.
+    /// The constraints that have a miss, and each one's position in `misses`.
     known: TimestampedSet,
     positions: Vec<usize>,
 }
@@ -34,7 +34,7 @@ impl NearMisses {
         Self { misses: Vec::new(), known, positions }
     }
 
-    /// Charges each stock whose tenants keep the request from a better price than its quote.
+    /// Charges each constraint whose holders keep the request from a lower price than its best one.
     pub(super) fn charge_holders(
         &mut self,
         pricing: &mut RoutePricing,
@@ -85,7 +85,7 @@ impl NearMisses {
         }
     }
 
-    /// Keeps each stock's miss with the fewest others at fault, and then the lowest price.
+    /// Keeps one miss per constraint: that with the fewest others at fault, then the lowest price.
     fn note(&mut self, miss: Miss, prices: &ShadowPrices<'_>) {
         if miss.price >= prices.ceiling() {
             return;
@@ -102,7 +102,7 @@ impl NearMisses {
     }
 }
 
-/// Like [`NearMisses::charge_holders`], for a request that the search over pools serves.
+/// Like [`NearMisses::charge_holders`], for a request that the pool-subset search serves.
 pub(super) fn charge_pools(search: &mut PoolSubsetSearch, prices: &mut ShadowPrices<'_>) {
     let (demand, ceiling) = (prices.request.min_resource.0 as u64, prices.ceiling());
     let pools = search.pools().len();
@@ -120,7 +120,7 @@ pub(super) fn charge_pools(search: &mut PoolSubsetSearch, prices: &mut ShadowPri
     }
 }
 
-/// What a typical tenant would give back of each resource that the pool is short of, if anything.
+/// What a typical holder would release of each resource that the pool is short of, if anything.
 fn release_of(pool: PoolId, prices: &ShadowPrices<'_>) -> Option<[u64; limits::RESOURCES]> {
     let mut more = [0; limits::RESOURCES];
     for (more, constraint) in more.iter_mut().zip(Constraint::of_pool(pool, prices.view.network)) {

@@ -1,12 +1,13 @@
-//! The cheapest placement of a chain in a row of pools.
+//! Dynamic programming for the cheapest placement of a chain in a sequence of pools.
 //!
-//! Each pool takes a run of consecutive functions, so dynamic programming finds it.
+//! Each pool takes a run of consecutive functions, so the state is the number placed so far.
 
-/// How one function fares in one pool.
+/// The price and the fit of one function in one pool.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Slot {
     pub(super) price: f64,
-    /// If it is the first there, it and those after it fit up to, but without, the function at this position.
+    /// The exclusive end of the longest run of functions that starts with this one and fits the
+    /// pool.
     pub(super) run_end: usize,
 }
 
@@ -14,7 +15,8 @@ pub(super) struct Slot {
 pub(super) struct Placement {
     /// By the number of functions placed: the least price of placing them in the pools so far.
     least: Vec<f64>,
-    /// By pool, then by the number of functions placed after it: the number placed before it.
+    /// For backtracking. By pool, then by the number of functions placed once that pool has had its
+    /// turn: the number placed in earlier pools.
     placed_before: Vec<usize>,
 }
 
@@ -68,7 +70,7 @@ mod tests {
 
     use super::*;
 
-    /// A pool's room, and its price for a unit.
+    /// A pool's free capacity, and its price for a unit.
     type Pool = (u32, u32);
 
     fn price_of(placement: &[usize], needs: &[u32], pools: &[Pool]) -> Option<f64> {

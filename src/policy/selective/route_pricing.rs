@@ -1,4 +1,4 @@
-//! The route, and the draw on its pools, that cost a request least at given prices.
+//! Route pricing: the route and allocation that cost a request least at given shadow prices.
 
 use super::allocation::Allocator;
 use super::constraint::Constraint;
@@ -6,7 +6,7 @@ use super::shadow_prices::ShadowPrices;
 use crate::model::{Decision, EdgeId, Network, PoolId, Request, Resource, RouteCheck, View};
 use crate::routing::{Bound, Budget, Found, LeastPricePath, Next, Solver};
 
-/// How long the search for a choice of routes may take to find its first.
+/// The search steps allowed for finding the first candidate route.
 const STEPS_FOR_A_FIRST_ROUTE: u64 = 1000;
 /// The steps spent on the idle network's routes after the first, and the most spent on them in all.
 const STEPS_FOR_ALTERNATIVES: u64 = 200;
@@ -80,7 +80,8 @@ impl RoutePricing {
         self.best.price
     }
 
-    /// Keeps an open route within the bound, if the request fits on it for less.
+    /// Keeps the route if the request fits on it for less than the best so far. Its edges must be
+    /// open, and its cost within the bound.
     #[inline]
     pub(super) fn consider(&mut self, edges: &[EdgeId], prices: &mut ShadowPrices<'_>) {
         self.best.consider_edges(edges, &mut self.check, prices);
@@ -120,8 +121,8 @@ impl RoutePricing {
         });
     }
 
-    /// Shows `weigh` the cheapest route, and some that the idle network would offer. It lends the
-    /// draws, which have priced many of their pools already.
+    /// Calls `weigh` with the cheapest route, and with some routes of the idle network. `weigh`
+    /// gets the allocator too, which has already priced many of their pools.
     pub(super) fn for_each_alternative(
         &mut self,
         prices: &mut ShadowPrices<'_>,
@@ -158,7 +159,7 @@ impl RoutePricing {
         }
     }
 
-    /// Shows `take` each stock that the cheapest route draws on, with the amount.
+    /// Calls `take` with each constraint that the cheapest route uses, and the amount.
     #[inline]
     pub(super) fn for_each_take(&self, view: &View<'_>, mut take: impl FnMut(Constraint, u128)) {
         let Best { edges, takes, placement, allocator, .. } = &self.best;

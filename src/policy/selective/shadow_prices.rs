@@ -1,14 +1,15 @@
-//! The implied costs as one request meets them, and what it adds to the evidence for them.
+//! Shadow prices: the implied costs, discounted for the free capacity that one request finds. The
+//! request's losses and allocation are recorded here as evidence for later prices.
 
 use super::constraint::Constraint;
 use super::costs::{ImpliedCosts, Loss};
 use super::holding::HoldingTime;
 use crate::model::{EdgeId, Network, Request, Tariff, TimestampedSet, View, to_float};
 
-/// It keeps a discount from reaching 0.
+/// A floor that keeps a discount from reaching 0.
 const LEAST_EXPONENT: f64 = -200.0;
 
-/// The discount on each stock that the present request has asked about.
+/// A cache of the present request's discount on each constraint.
 pub(super) struct Discounts {
     known: TimestampedSet,
     by_constraint: Vec<f64>,
@@ -21,7 +22,7 @@ impl Discounts {
     }
 }
 
-/// Its prices are for each step and unit of time.
+/// One request's prices, per fixed-point unit of amount and per unit of time.
 pub(super) struct ShadowPrices<'a> {
     pub(super) request: &'a Request,
     pub(super) view: &'a View<'a>,
@@ -49,19 +50,19 @@ impl<'a> ShadowPrices<'a> {
         Self { request, view, costs, discounts, holding_time, revenue, agreed: None }
     }
 
-    /// Call it once for each arrival, before it is judged.
+    /// Records the arrival. Call it once for each, before the decision.
     #[inline]
     pub(super) fn observe(&mut self) {
         self.costs.note_offer(self.request.arrival, self.revenue);
     }
 
-    /// What one step of a stock costs.
+    /// The price of one fixed-point unit of a constraint.
     #[inline(always)]
     pub(super) fn price(&mut self, constraint: Constraint) -> f64 {
         self.costs.terms(constraint, self.view.network).when_full * self.discount(constraint)
     }
 
-    /// The price of one step of bandwidth on an edge, which is 0 if it has no limit.
+    /// The price of one fixed-point unit of an edge's bandwidth, or 0 if it has no limit.
     #[inline]
     pub(super) fn of_edge(&mut self, edge: EdgeId) -> f64 {
         Constraint::of_edge(edge, self.view.network)
@@ -105,8 +106,8 @@ impl<'a> ShadowPrices<'a> {
         self.discounts.by_constraint[index]
     }
 
-    /// In Erlang's loss system, each server that a call leaves free multiplies its cost by about the
-    /// utilisation. Here room for a typical request stands for a server.
+    /// In Erlang's loss system, each server that a call leaves free multiplies its cost by about
+    /// the utilisation. Here a server is the capacity that a typical request needs.
     #[inline(always)]
     fn work_out_discount(&self, constraint: Constraint) -> f64 {
         let (terms, share) =
@@ -121,19 +122,20 @@ impl<'a> ShadowPrices<'a> {
         libm::exp((terms.log_utilisation * left / server).max(LEAST_EXPONENT))
     }
 
-    /// What the stock would have more if a typical tenant were not there.
+    /// How much of the constraint a typical holder would release by departing.
     #[inline(always)]
     pub(super) fn release(&self, constraint: Constraint) -> u64 {
         let take = self.costs.terms(constraint, self.view.network).typical_take;
-        // Where sizes are few, a mean just below the usual one must not fall short of every request.
+        // With few distinct sizes the mean can lie just below the usual one, and then no request
+        // would ever fit in the release. So a take that is near the demand is rounded up to it.
         let demand = constraint.demand_of(self.request) as u64;
         let take = take as u64;
         let take = if demand <= take + take / 4 { take.max(demand) } else { take };
         u128::from(take).min(constraint.held(self.view)) as u64
     }
 
-    /// Notes that with the [`release`](Self::release) of this stock the request would pay `price`.
-    /// Each of the stock's tenants is charged the difference, times `weight`.
+    /// Records that the request would pay `price` after a [`release`](Self::release) of this
+    /// constraint. Each holder of the constraint is charged the saving, times `weight`.
     pub(super) fn charge(&mut self, constraint: Constraint, price: f64, weight: f64) {
         let (release, length) = (self.release(constraint) as f64, self.holding_time.length);
         let forgone = self.agreed.map_or(self.revenue, |agreed| self.revenue.min(agreed * length));
@@ -154,7 +156,7 @@ impl<'a> ShadowPrices<'a> {
         }
     }
 
-    /// Notes what the request takes of a stock.
+    /// Records what the request takes of a constraint.
     #[inline]
     pub(super) fn take(&mut self, constraint: Constraint, amount: u128) {
         let (discount, network) = (self.discount(constraint), self.view.network);

@@ -1,14 +1,15 @@
-//! Whether the traffic that caused the losses is still there.
+//! Detects a fall in the offered traffic since the losses that set the prices.
 //!
-//! Prices remember a number of arrivals. After a peak those come slowly, so its prices would last
-//! through the whole calm, and keep room for requests that no longer come.
+//! Prices are averaged over a number of arrivals. After a peak, arrivals are slow, so the peak's
+//! prices would last through the quiet period and reserve capacity for requests that no longer
+//! come.
 
 use crate::model::Time;
 
 /// How many arrivals each moving mean looks back on. A short one shows a steep fall at once, and a
 /// long one tells a slight fall from chance.
 const MEMORIES: [f64; 5] = [1.0, 4.0, 16.0, 64.0, 256.0];
-/// The arrival rate is judged without the longest, which would hold a calm's gaps far into a peak.
+/// The arrival rate ignores the longest window, which would recall light load far into a peak.
 const LONGEST_FOR_THE_RATE: f64 = 64.0;
 /// Even under steady load, losses follow gaps that are shorter than the mean, by up to about this factor.
 const CROWDING_BY_CHANCE: f64 = 1.5;
@@ -41,7 +42,7 @@ pub(super) struct Traffic {
     at_losses: Means,
     /// The sum of those weights.
     losses: f64,
-    /// The mean gap of the arrivals that prices remember.
+    /// The mean time between arrivals, over the prices' averaging window.
     mean_gap: f64,
 }
 
@@ -63,7 +64,8 @@ impl Traffic {
     /// `loss` must be above 0.
     pub(super) fn note_loss(&mut self, loss: f64) {
         self.losses += loss;
-        // A few arrivals can fill a small stock, so only a short memory shows the rate of such a burst.
+        // A few arrivals can fill a small capacity, so only a short window shows such a burst's
+        // rate.
         let [_, short, _, long, _] = self.recent;
         let sample = Means { gap: CROWDING_BY_CHANCE * short.gap, revenue: long.revenue };
         self.at_losses.add(sample, loss / self.losses);
@@ -74,7 +76,8 @@ impl Traffic {
     pub(super) fn share_left(&self) -> f64 {
         let [.., longest] = self.recent;
         let variance = (self.revenue_squared - longest.revenue * longest.revenue).max(0.0);
-        // A peak's prices inflate the losses of the calm after it, so those alone do not bear them out.
+        // A peak's prices inflate the losses that follow it, so those losses alone cannot justify
+        // them.
         let gap = self.at_losses.gap.min(self.mean_gap);
         let (mut rate, mut revenue) = (1.0f64, 1.0f64);
         for (recent, memory) in self.recent.iter().zip(MEMORIES) {

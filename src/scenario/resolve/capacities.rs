@@ -1,4 +1,5 @@
-//! `network.scale` and `network.capacities`, which change a network once all of it is drawn.
+//! `network.scale` and `network.capacities`, which change a network after all its random values are
+//! drawn.
 
 use indexmap::IndexMap;
 
@@ -121,7 +122,7 @@ fn set(blueprint: &mut Blueprint, holder: Holder, amounts: &Amounts) -> Checked<
     for (Name(key), Number(amount)) in by_name.iter() {
         let resource = blueprint.resources.iter().position(|name| name == key);
         match (key.as_str(), holder, resource) {
-            // Both kinds of quantity have the same steps and the same limit.
+            // Bandwidth and resources have the same fixed-point unit and the same limit.
             ("bandwidth", Holder::Link(at), _) => {
                 blueprint.links[at].bandwidth = Some(Bandwidth(amount.0))
             }
@@ -143,7 +144,7 @@ fn set(blueprint: &mut Blueprint, holder: Holder, amounts: &Amounts) -> Checked<
 }
 
 /// Nodes and links are set before aggregation, which adds them to their domain's pool. Domains are
-/// set after it, so that `domain:A` is always the pool that the results call so.
+/// set after it, so that `domain:A` always means the pool of that name in the results.
 pub(super) fn set_and_aggregate(
     mut blueprint: Blueprint,
     capacities: &IndexMap<String, Amounts>,

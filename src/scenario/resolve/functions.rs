@@ -16,7 +16,7 @@ pub(super) const SET_WHOLE: &str = "set `allocation: whole` under `policy`";
 type Written = Either<Number<Resource>, FunctionSpec>;
 type Hosts = Option<Box<[bool]>>;
 
-/// The names that it returns have no classes yet.
+/// The returned names have no classes yet.
 pub(super) fn resolve(
     written: &IndexMap<Name, Written>,
     network: &Network,
@@ -90,7 +90,7 @@ impl Context<'_> {
         Ok((Entry { function, limit }, hosts))
     }
 
-    /// The number of each resource that it needs, with the amount.
+    /// The number of each resource that the function needs, with the amount.
     fn needs(&self, function: &Function) -> impl Iterator<Item = (usize, Resource)> {
         let needs = (0..self.network.resources().len())
             .map(|resource| (resource, function.need_of(resource)));
@@ -119,7 +119,7 @@ impl Context<'_> {
         }
     }
 
-    /// It fails if no size would help, since no pool has some of all that the function needs.
+    /// Fails if no size would fit, because no pool has every resource that the function needs.
     fn limit_among(&self, function: &Function, hosts: Option<&[bool]>) -> Checked<SizeLimit> {
         let network = self.network;
         let size_in = |pool| {

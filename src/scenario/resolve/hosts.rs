@@ -9,7 +9,7 @@ use crate::scenario::spec::Host;
 /// The pools of every `domain:NAME` and `node:NAME`.
 pub(super) struct Places {
     pools: IndexMap<String, Vec<PoolId>>,
-    /// Today's name for each that an earlier release gave a place.
+    /// Maps each legacy name of a place, which an earlier release gave it, to its current name.
     legacy_names: IndexMap<String, String>,
     pool_count: usize,
 }

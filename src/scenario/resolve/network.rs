@@ -93,7 +93,7 @@ fn build(block: &Node, resources: &[String]) -> Checked<Built> {
 }
 
 fn fill_pool(blueprint: &mut Blueprint, holder: Holder, written: Option<&Amounts>) -> Checked<()> {
-    // The names are lent out while the blueprint changes.
+    // Taken out so that the names can be borrowed while the blueprint changes.
     let resources = std::mem::take(&mut blueprint.resources);
     let filled = each_amount(written, &resources, |resource, amount| {
         *blueprint.capacity_mut(holder, resource) = amount;
@@ -153,7 +153,7 @@ fn add_links(
     links: &[LinkSpec],
     demands: &[PairSpec],
 ) -> Checked<()> {
-    // The nodes are lent out while the links are added.
+    // Taken out so that the nodes can be borrowed while the links are added.
     let nodes = std::mem::take(&mut blueprint.nodes);
     let numbers: FxHashMap<&str, u32> =
         nodes.iter().map(|node| node.name.as_str()).zip(0..).collect();

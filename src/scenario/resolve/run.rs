@@ -10,7 +10,7 @@ use crate::workload::arrivals::Arrivals;
 use crate::workload::warmup::Warmup;
 
 const DEFAULT_REQUESTS: u64 = 100_000;
-/// Where the default requests span this many periods, the part of one that is left shows in no result.
+/// If the default requests span this many periods, an incomplete last period affects no result.
 const MANY_PERIODS: f64 = 1_000.0;
 
 pub(super) struct Run {

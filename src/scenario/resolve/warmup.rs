@@ -5,7 +5,7 @@ use crate::workload::Workload;
 use crate::workload::arrivals::Arrivals;
 use crate::workload::warmup::{Transient, Warmup};
 
-/// A longer warm-up than this is no advice that anyone could follow.
+/// A warm-up longer than this is too impractical to recommend.
 const PRACTICAL: u64 = 1_000_000_000;
 
 /// The warm-up, with a warning if the results will still depend on how the run started.
@@ -24,7 +24,7 @@ pub(super) fn resolve(
     }
     let transient = Transient { workload, requests };
     let default = transient.default_warmup();
-    // Stand-ins meet the blocking of the warm-up's rate, where the real past had every rate.
+    // Stand-ins see only the blocking at the warm-up's rate, while the real past had every rate.
     let is_steady = default.stand_ins == 0
         || matches!(
             workload.arrivals,

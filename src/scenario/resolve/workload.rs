@@ -58,7 +58,7 @@ impl Partial {
     }
 }
 
-/// The first rule of each kind. A rule is as large as the network, so classes share it.
+/// The first endpoint rule of each kind. A rule is as large as the network, so classes share it.
 type SharedEndpoints = FxHashMap<Discriminant<EndpointsSpec>, Arc<Endpoints>>;
 
 const NO_PAIR: &str =

@@ -41,7 +41,7 @@ pub(super) fn missing(present: Present, mapping: &Mapping, rules: &Rules) -> Vec
         _ if mapping.names(column) => true,
         Column::Arrival => true,
         Column::Holding => lacks(Part::Holding) && !mapping.names(Column::Departure),
-        // One end is never drawn to suit the other.
+        // Source and target are drawn together or not at all.
         Column::Source | Column::Target => {
             present.gives(Part::Endpoints) || !rules.cover(Part::Endpoints)
         }

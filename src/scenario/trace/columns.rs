@@ -1,4 +1,4 @@
-//! What a trace can say of a request, and where the scenario says that the file keeps it.
+//! The columns that a trace may have, and the scenario's mapping of them to the file's.
 
 use std::ops::Index;
 
@@ -57,7 +57,7 @@ impl Column {
         !matches!(self, Self::Source | Self::Target | Self::Class | Self::Chain)
     }
 
-    /// The part of a request that it gives. Arrivals are never drawn.
+    /// The part of a request that this column gives. Arrivals are never drawn.
     pub(super) fn part(self) -> Option<Part> {
         Some(match self {
             Self::Arrival => return None,
@@ -112,7 +112,7 @@ impl Mapped {
         })
     }
 
-    /// Its heading as a place in the row, from 1.
+    /// The heading read as a column number, from 1.
     pub(super) fn number(&self) -> Option<usize> {
         self.heading.as_ref()?.parse().ok()
     }
@@ -152,7 +152,7 @@ impl Mapping {
                 mapping.0[column as usize] = Mapped::new(column, written).at(column.name())?;
             }
         }
-        // The two are read from one clock.
+        // Arrivals and departures are on one clock, so they share a scale by default.
         let scale = mapping[Column::Departure].scale.or(mapping[Column::Arrival].scale);
         mapping.0[Column::Departure as usize].scale = scale;
         for column in Column::ALL.into_iter().filter(|_| mapping.is_numbered()) {
@@ -162,7 +162,7 @@ impl Mapping {
         Ok(mapping)
     }
 
-    /// Whether it finds columns by their places rather than by their headings.
+    /// Whether columns are found by number rather than by heading.
     pub(super) fn is_numbered(&self) -> bool {
         let mut named = self.0.iter().filter(|mapped| mapped.heading.is_some()).peekable();
         named.peek().is_some() && named.all(|mapped| mapped.number().is_some())

@@ -18,9 +18,9 @@ pub(super) struct Header {
     pub(super) line: u64,
     pub(super) end: usize,
     pub(super) width: usize,
-    /// False if the first row of values stands in for it.
+    /// False if the file has no header, and its first row of values is used instead.
     pub(super) is_written: bool,
-    /// The ignored columns that look like an absent one, each with that one's name.
+    /// The ignored headings that resemble a missing column, each with that column's name.
     pub(super) near_misses: Vec<(String, &'static str)>,
     positions: Positions,
 }

@@ -44,7 +44,7 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// The file is only looked for here, since a pipe can be opened but once.
+    /// Only checks that the file exists, since a pipe can be opened only once.
     pub(super) fn new(path: PathBuf, spec: Option<&TraceSpec>, rules: Rules) -> Checked<Self> {
         path.metadata().map_err(|cause| text::unreadable(&path, &cause).to_string())?;
         let mapping = spec.and_then(|spec| spec.columns.as_deref()).map(Mapping::new);
@@ -92,7 +92,7 @@ pub(super) struct Reader {
     source: Source,
     present: Present,
     defaults: TraceDefaults,
-    /// Those of a sorted trace. A streamed one adds to its parser's.
+    /// The names in a sorted trace. A streamed trace keeps its names in its parser.
     names: Names,
     /// What is added to every arrival, so that none is before time 0.
     shift: Time,
@@ -114,7 +114,7 @@ impl Reader {
         ))
     }
 
-    /// A class that misses its declaration earns by the wrong prices.
+    /// Warns of undeclared classes, whose requests would earn by the wrong tariff.
     fn remark_on_classes(&self) -> Option<String> {
         let (declared, undeclared) =
             self.names().classes.split_at(self.scenario.names.classes.len());

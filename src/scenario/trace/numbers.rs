@@ -20,7 +20,7 @@ enum Clock {
 pub(super) struct Cell<'a> {
     pub(super) text: &'a str,
     pub(super) scale: Option<Scale>,
-    /// A scenario has decimal points, whatever the file has.
+    /// A default comes from the scenario, so it has a decimal point whatever the file uses.
     pub(super) is_default: bool,
 }
 
@@ -41,7 +41,7 @@ pub(super) struct Numbers {
     buffer: String,
 }
 
-/// The one mark in a number, and whether it could as well be a thousands separator.
+/// A number's only point or comma, and whether it could also be a thousands separator.
 fn mark_in(text: &str) -> Option<(DecimalMark, bool)> {
     let (whole, fraction) = text.split_once(['.', ','])?;
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
@@ -97,7 +97,7 @@ impl Numbers {
                 if mark == DecimalMark::Comma { "comma" } else { "point" }
             )),
             (None, Some((mark, _))) => {
-                // Having been taken once, it must be taken throughout.
+                // Once a decimal mark is accepted, the whole file must use it.
                 self.mark = Some(mark);
                 Ok(text)
             }
@@ -105,8 +105,8 @@ impl Numbers {
         }
     }
 
-    /// A number that may be negative, or an ISO 8601 timestamp as seconds since 1970, in the steps
-    /// of a [`Time`].
+    /// A number that may be negative, or an ISO 8601 timestamp as seconds since 1970, in the
+    /// fixed-point units of a [`Time`].
     #[inline]
     pub(super) fn instant(&mut self, cell: Cell<'_>) -> Result<i128, String> {
         let text = cell.text;

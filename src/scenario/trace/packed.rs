@@ -10,7 +10,8 @@ const PLACE_BITS: u32 = 48;
 pub(super) struct Packed {
     /// A row's arrival, then its place in `bytes`, so that equal arrivals keep their order.
     keys: Vec<u128>,
-    /// Numbers at seven bits to the byte, low bits first. The top bit says that more follow.
+    /// Variable-length integers: seven bits per byte, low bits first. The top bit says that more
+    /// follow.
     bytes: Vec<u8>,
 }
 

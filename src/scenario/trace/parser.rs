@@ -156,7 +156,7 @@ impl Parser {
     fn demand(&mut self, request: &mut Request) -> Parsed<()> {
         let size = self.optional(Column::ChainSize)?;
         if !self.present.has(Column::MinResource) && !self.present.has(Column::Chain) {
-            // The size waits for the chain that is drawn.
+            // The size is applied later, once the chain has been drawn.
             request.set_demand(Resource::ZERO);
             request.size = size;
             return Ok(());

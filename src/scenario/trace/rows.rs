@@ -26,7 +26,7 @@ pub(super) enum Unread {
     AtLeast(u64),
 }
 
-/// The text below the header. It cuts off a row that never ends.
+/// The text below the header, with a limit on the length of a row.
 struct Body {
     sample: Cursor<String>,
     file: Decoded,
@@ -90,7 +90,7 @@ fn trim(cell: &str) -> &str {
 }
 
 impl Rows {
-    /// Also shows `numbers` the first rows, to learn the decimal mark from.
+    /// Also passes the first rows to `numbers`, which learns the decimal mark from them.
     pub(super) fn open(
         path: &Path,
         mapping: &Mapping,

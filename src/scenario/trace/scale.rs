@@ -39,7 +39,8 @@ impl Scale {
         exact().unwrap_or_else(|| (rounded() + 0.5) as u128)
     }
 
-    /// The limits of a quantity hold for the product, so nanoseconds since 1970 can be scaled.
+    /// Only the scaled value must be within the quantity's limits, so nanoseconds since 1970 can be
+    /// read.
     pub(super) fn read<Q: Quantity>(self, text: &str) -> Result<Q, String> {
         let is_short = text.len() <= 10 && !text.contains(['e', 'E']);
         let parse = |places: u32| Ok((decimal::parse(text, places, u128::MAX)?, places as i32));

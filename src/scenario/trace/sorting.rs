@@ -44,9 +44,9 @@ impl Progress {
     }
 }
 
-/// The work on one trace, which any run that waits for it takes further.
+/// The shared sorting of one trace. Any run that waits for the result helps with the work.
 pub(super) struct Sorting {
-    /// With the nodes of `network`, all that decides how the rows are read.
+    /// The settings that, with the nodes of `network`, determine how the rows are read.
     settings: String,
     network: Arc<Network>,
     pub(super) present: Present,

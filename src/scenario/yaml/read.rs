@@ -199,7 +199,7 @@ fn parse(text: &str) -> Result<Node, (Option<u64>, String)> {
             let message = match (error.budget_breach(), error.original_error()) {
                 (Some(breach), _) => explain(breach),
                 (_, serde_saphyr::Error::AliasReplayLimitExceeded { .. }) => too_many_aliases(),
-                // The parser stops deep brackets before the budget sees them.
+                // The parser's recursion limit stops deep nesting before our own limit does.
                 _ if error.to_string().contains("recursion limit") => {
                     explain(&BudgetBreach::Depth { depth: 0 })
                 }

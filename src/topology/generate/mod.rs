@@ -58,7 +58,7 @@ struct Interior {
 }
 
 impl Interior {
-    /// The number of nodes on the rim, where links to other domains end. A star's hub comes last.
+    /// The number of border nodes, where links to other domains end. A star's hub comes last.
     fn rim(&self) -> u32 {
         if self.inside == Inside::Star && self.nodes > 1 { self.nodes - 1 } else { self.nodes }
     }
@@ -81,7 +81,8 @@ impl Interior {
         }
     }
 
-    /// The rim node of a domain at `a` that best faces `b`. They are numbered clockwise from north.
+    /// The border node of a domain at `a` that best faces `b`. Nodes are numbered clockwise from
+    /// north.
     fn facing(&self, a: [f64; 2], b: [f64; 2]) -> u32 {
         let turn = libm::atan2(b[0] - a[0], b[1] - a[1]) / TAU + 1.0;
         (turn * f64::from(self.rim())).round() as u32 % self.rim()
@@ -109,7 +110,7 @@ impl Interior {
 
 pub(crate) fn generate(parameters: Parameters) -> Result<Blueprint, String> {
     let Parameters { shape, nodes_per_domain: size, inside, seed, .. } = parameters;
-    // The limits come before anything is allocated.
+    // Check the limits before allocating anything.
     within_limits(shape.domains().saturating_mul(size.into()), 0)?;
     let interior = Interior { nodes: size as u32, inside };
     within_limits(0, shape.domains() * interior.link_count() + shape.links())?;

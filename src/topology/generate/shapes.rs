@@ -1,4 +1,4 @@
-//! Where the domains lie, and which of them are linked.
+//! Domain graphs and their layouts: grid, ring, Waxman and Barabási–Albert.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use crate::workload::random::{Stream, Weighted, below};
 
-/// With fewer earlier domains than this, weighing them all is quicker than drawing until one is near.
+/// With fewer earlier domains than this, computing every weight is quicker than rejection sampling.
 const WEIGH_ALL_BELOW: usize = 1000;
 
 /// How the domains are linked. Every count is at least 1, and `links` is per domain.
@@ -71,7 +71,7 @@ impl Shape {
             }
             Self::BarabasiAlbert { links, .. } => {
                 let pick = |links: &[(u32, u32)], _, _: &[u32]| {
-                    // An end of a link drawn at random is a domain drawn in proportion to its degree.
+                    // Preferential attachment: a random link's end is a domain drawn by its degree.
                     let end = below(stream, 2 * links.len());
                     <[u32; 2]>::from(links[end / 2])[end % 2]
                 };
@@ -83,7 +83,8 @@ impl Shape {
     }
 }
 
-/// Spreads points evenly over a disc. The first ones, which become the hubs, lie in the middle.
+/// Spreads points evenly over a disc, on a golden-angle spiral. The first ones, which become the
+/// hubs, lie in the middle.
 fn sunflower(number: f64) -> [f64; 2] {
     let (radius, angle) = (0.7 * number.sqrt(), number * TAU * 0.381_966);
     [radius * libm::sin(angle), radius * libm::cos(angle)]

@@ -17,7 +17,8 @@ pub(super) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Notes a value that earlier releases read otherwise, which keeps their stored runs from reuse.
+    /// Notes a value that earlier releases read differently, so that their stored runs are not
+    /// reused.
     pub(super) fn corrected(&mut self, note: String) {
         self.notes.push(note);
         self.legacy_names.values_differ = true;

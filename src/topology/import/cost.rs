@@ -41,7 +41,7 @@ pub(super) fn rests_on_positions(graph: &Graph, rule: &CostRule, places: &Places
     !matches!(rule, CostRule::From(_)) && usual(graph, rule, places).is_none()
 }
 
-/// Costs from an attribute, and how they came about. `cost: delay` turns a length into a delay.
+/// Costs from an attribute, with a note on their origin. `cost: delay` turns a length into a delay.
 fn from_attribute(
     graph: &Graph,
     Variant { name, unit }: Variant<'_>,
@@ -87,7 +87,7 @@ pub(super) fn costs(
         |names: &[&str]| usual.is_none().then(|| cost_attributes::variant(graph, names))?;
     let variant = (variant_of(&candidates).map(|variant| (variant, false)))
         .or_else(|| Some((variant_of(&LENGTH_ATTRIBUTES)?, wants_delay)));
-    // Positions go before a variant, unless they are only where someone put a shape.
+    // Positions take precedence over a name like `link_delay`, unless they come from a drawing.
     let is_placed = measurable && !graph.drawn;
     if let Some((Variant { name, .. }, _)) =
         variant.as_ref().filter(|v| is_placed && v.0.name != "dist")

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::graph::Graph;
 use super::units::{self, Kind};
 
-/// They hold numbers, but no property of a link.
+/// Numeric attributes that identify a link rather than measure it.
 const IDENTIFIERS: [&str; 11] =
     ["id", "key", "index", "source", "target", "src", "dst", "dest", "destination", "from", "to"];
 const MOST_LISTED: usize = 12;
@@ -52,7 +52,8 @@ pub(super) struct Variant<'a> {
     pub(super) unit: Option<(Kind, f64)>,
 }
 
-/// The variant of the earliest of the `usual` names that is a usable number on every link.
+/// An attribute that is a usable number on every link, and a variant of one of the `usual` names.
+/// Earlier names take precedence.
 pub(super) fn variant<'a>(graph: &'a Graph, usual: &[&str]) -> Option<Variant<'a>> {
     const FILLERS: [&str; 5] = ["link", "edge", "prop", "propagation", "in"];
     let values = |name: &'a str| graph.links.iter().map(move |link| link.attributes.number(name));

@@ -11,7 +11,7 @@ use super::graph::{Attributes, Graph, Link};
 const IDENTIFIERS: [&str; 10] =
     ["id", "key", "name", "label", "index", "link", "link_id", "linkid", "edge", "edge_id"];
 
-/// For each link that runs against an earlier one, the two of them. A link is in one pair at most,
+/// Pairs each link with an earlier one in the opposite direction. A link is in one pair at most,
 /// and links that are `alike` are paired before others.
 fn opposites(
     links: &[Link],

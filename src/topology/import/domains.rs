@@ -60,7 +60,7 @@ fn by_attribute(graph: &Graph, name: &str, context: &mut Context<'_>) -> Checked
         if let (Some(old), Some(new)) = (node.formerly(name), node.get(name))
             && old != new
         {
-            // Two spellings of one name were two domains, and are now one.
+            // Earlier releases made two domains of two spellings of one name.
             context.legacy_names.values_differ = true;
             if !names.contains(&clean(old)) {
                 context.legacy_names.domains.insert(clean(old), clean(new));
@@ -106,8 +106,8 @@ fn by_attribute(graph: &Graph, name: &str, context: &mut Context<'_>) -> Checked
     Ok(Domains { names: names.into_iter().collect(), of_node })
 }
 
-/// Grows `parts` regions from random nodes. They claim a neighbour each in turn, which keeps them
-/// connected and near in size.
+/// Partitions by region growing from `parts` random nodes. The regions take turns to claim a
+/// neighbour, which keeps them connected and similar in size.
 fn partition(graph: &Graph, parts: u64, context: &mut Context<'_>) -> Checked<Domains> {
     let (components, nodes) = (graph.components(), graph.nodes.len());
     if !(components.len() as u64..=nodes as u64).contains(&parts) {

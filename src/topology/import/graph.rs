@@ -11,7 +11,7 @@ use crate::input::fault::{Checked, Fault, unknown};
 use crate::input::number;
 use crate::limits;
 
-/// Something wrong at a byte of the file.
+/// An error at a byte offset of the file.
 #[derive(Debug)]
 pub(super) struct Flaw {
     pub(super) offset: usize,
@@ -32,7 +32,8 @@ pub(super) struct Attributes {
     /// Where the item starts in the file.
     pub(super) offset: usize,
     own: Entries,
-    /// What earlier releases read, where that differs. It is empty for what they did not find.
+    /// The legacy values: what earlier releases read, where that differs. A value is empty if they
+    /// did not find the attribute.
     former: Entries,
     /// What the file declares for every item of this kind.
     pub(super) defaults: Option<Rc<Self>>,
@@ -51,7 +52,8 @@ impl Attributes {
         found.map(|entry| &*entry.1).or_else(|| self.defaults.as_ref()?.get(name))
     }
 
-    /// Like `get`, where a number is wanted. NaN is how data frames and NetworkX write a gap.
+    /// Like `get`, where a number is wanted. Data frames and NetworkX write NaN for a missing
+    /// value.
     pub(super) fn number(&self, name: &str) -> Option<&str> {
         self.get(name).filter(|text| !units::is_nan(text))
     }
@@ -115,7 +117,7 @@ pub(super) struct Graph {
     pub(super) groups: Vec<Node>,
     /// What the reader chose or passed over.
     pub(super) notes: Vec<String>,
-    /// Notes on what earlier releases read otherwise.
+    /// Notes on what earlier releases read differently.
     pub(super) corrections: Vec<String>,
 }
 
@@ -292,7 +294,8 @@ impl Builder {
         {
             *end = self.mentions[*end as usize].1.unwrap_or_default();
         }
-        // The keys of a JSON matrix have no order, and the order decides what is drawn.
+        // The keys of a JSON matrix have no order, but random endpoints depend on the demands'
+        // order.
         self.graph.demands.sort_by_key(|demand| demand.0);
         Ok(Graph { format, ..self.graph })
     }

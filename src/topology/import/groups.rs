@@ -4,7 +4,7 @@ use super::context::counted;
 use super::graph::{Graph, Node};
 use super::prune::keep_nodes;
 
-/// Takes the groups out of the nodes. One at which a link ends stays, since the link needs it.
+/// Removes the groups from the nodes, except those at which a link ends.
 pub(super) fn set_aside(graph: &mut Graph, is_group: impl Fn(usize, &Node) -> bool) {
     let mut kept: Vec<_> =
         graph.nodes.iter().enumerate().map(|(at, node)| !is_group(at, node)).collect();

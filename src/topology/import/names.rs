@@ -48,8 +48,8 @@ fn formerly_written(node: &Node) -> (&str, &str) {
     (former("label").or(former("name")).unwrap_or(id), id)
 }
 
-/// A node's label, else its id. The name that earlier releases gave a node still stands for it, so
-/// no other node gets that.
+/// Each node's label, or else its id. A node's legacy name, which earlier releases gave it, still
+/// refers to it, so no other node may take that name.
 pub(super) fn of_nodes(
     graph: &Graph,
     notes: &mut Vec<String>,

@@ -8,7 +8,7 @@ use crate::input::fault::{Checked, Fault};
 use crate::input::number;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
-/// The pairs of attributes that hold a position. All but the last are named as degrees.
+/// The pairs of attributes that hold a position. The names of all but the last imply degrees.
 const AXES: [[&str; 2]; 4] =
     [["Longitude", "Latitude"], ["lon", "lat"], ["lng", "lat"], ["x", "y"]];
 

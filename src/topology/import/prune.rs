@@ -31,7 +31,7 @@ pub(super) fn prune(graph: &mut Graph, drop: &[Droppable], notes: &mut Vec<Strin
         let largest = graph.components().into_iter().min_by_key(|part| Reverse(part.len()));
         largest.into_iter().flatten().for_each(|node| kept[node as usize] = true);
         keep_nodes(graph, &kept);
-        // A group has no link, so it was dropped here when it still counted as a node.
+        // Earlier releases read a group as a node without links, and dropped it here.
         graph.groups.clear();
     }
     notes.extend(repeats(graph));
@@ -45,7 +45,8 @@ pub(super) fn prune(graph: &mut Graph, drop: &[Droppable], notes: &mut Vec<Strin
     if graph.nodes.is_empty() { Err(Fault::new("no node is left; drop less")) } else { Ok(()) }
 }
 
-/// A note if most two-way links are listed from both ends. A few such are true parallel links.
+/// A note if most two-way links are listed from both ends. If only a few are, they are parallel
+/// links.
 fn repeats(graph: &Graph) -> Option<String> {
     let links = || graph.links.iter().filter(|link| !link.directed && link.ends[0] != link.ends[1]);
     let listed: FxHashSet<_> = links().map(|link| link.ends).collect();
@@ -58,7 +59,7 @@ fn repeats(graph: &Graph) -> Option<String> {
     })
 }
 
-/// The links and demands at a node go with it.
+/// Removes the other nodes, with their links and demands.
 pub(super) fn keep_nodes(graph: &mut Graph, kept: &[bool]) {
     let mut numbers = 0..;
     let renumbered: Vec<Option<u32>> =

@@ -28,7 +28,7 @@ pub(super) fn unit(text: &str) -> Option<(Kind, f64)> {
         "ns" | "nsec" | "nanoseconds" => (Kind::Delay, 1e-6),
         "km" => (Kind::Length, 1.0),
         "mi" | "miles" => (Kind::Length, 1.609_344),
-        // A capital is the prefix of `100M`, which is no length.
+        // A capital M is the prefix mega, as in `100M`, and not metres.
         "m" if text == "m" => (Kind::Length, 1e-3),
         _ => (Kind::Rate, rate(text)?),
     })
@@ -61,7 +61,7 @@ pub(super) fn is_nan(text: &str) -> bool {
     text.trim_start_matches(['+', '-']).eq_ignore_ascii_case("nan")
 }
 
-/// Whether it is positive infinity by name. A number that is merely too large is not.
+/// Whether the text spells positive infinity. A number that merely overflows does not count.
 pub(super) fn is_infinite(text: &str) -> bool {
     let word = text.strip_prefix('+').unwrap_or(text);
     word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")

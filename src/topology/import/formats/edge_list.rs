@@ -10,7 +10,7 @@ use crate::topology::import::graph::{Attributes, Builder, Graph, Read, flaw};
 use crate::topology::import::names::clean;
 
 const MOST_COLUMNS: usize = 200;
-/// Lines of counts above a list.
+/// The most lines of node and link counts that may precede a list.
 const MOST_COUNTS: usize = 4;
 const NAME_THEM: &str =
     "name them in order, as in `columns: [from, to, cost]` or `--columns from,to,cost`";
@@ -159,7 +159,8 @@ fn starts_with_header(rows: &[Row<'_>]) -> bool {
         && !ids.any(|id| top.cells.contains(id))
 }
 
-/// How many rows at the top count the nodes or links. A row that could be a link must count truly.
+/// How many leading rows give the number of nodes or links. A row that could also be a link is
+/// included only if its numbers match the list.
 fn counts(table: Table<'_>, sample: &[Row<'_>], width: usize) -> usize {
     let numbers = |row: &Row<'_>| -> Vec<usize> {
         row.cells.iter().filter_map(|cell| cell.parse().ok()).collect()
@@ -209,7 +210,7 @@ fn looks_like_links(rows: &[Row<'_>], width: usize) -> bool {
         row.cells[..2].iter().all(|cell| is_name(cell))
             && (width == 2 || row.cells[2..].iter().any(|cell| is_number(cell)))
     };
-    // Two words to a line are links only if some of them meet.
+    // Lines of two words are links only if some word occurs more than once.
     let mut ids = FxHashSet::default();
     let meet = full().flat_map(|row| &row.cells[..2]).any(|id| !ids.insert(id));
     let are_numbered = full().all(|row| row.cells.iter().all(|cell| is_number(cell)));

@@ -10,7 +10,7 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
     agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml \
     eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute thorn yuml";
 
-/// XML's entities and numbered characters, which are all that earlier releases knew.
+/// XML's entities and numeric references, the only ones that earlier releases decoded.
 pub(super) fn basic(name: &str) -> Option<char> {
     match name {
         "amp" => Some('&'),

@@ -96,7 +96,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// A node or an edge inside another block means a lost bracket, and must not be passed over.
+    /// A node or an edge inside another block means a missing bracket, which must be reported.
     fn skip_inner(&mut self, key: &str, depth: usize) -> Read<()> {
         let offset = self.tokens.offset(key);
         if key == "node" || key == "edge" {

@@ -1,4 +1,4 @@
-//! The readers of topology files. The format is told from the content, never from the name.
+//! The readers of topology files. The format is detected from the content, never from the name.
 
 mod brite;
 mod edge_list;
@@ -21,7 +21,7 @@ use super::graph::{Graph, Read, flaw};
 const UNKNOWN: &str = "this is no topology format that slp-sim reads; use GraphML, GML, SNDlib (native or XML), \
      node-link JSON, REPETITA, BRITE, or an edge list with rows such as `from,to,cost`. Any of them may be gzipped";
 
-/// `columns` names those of an edge list.
+/// `columns` names the columns of an edge list.
 pub(super) fn read(text: &str, columns: &[String], notes: &mut Vec<String>) -> Read<Graph> {
     match read_marked(text)? {
         Some(graph) if columns.is_empty() => Ok(graph),
@@ -32,7 +32,7 @@ pub(super) fn read(text: &str, columns: &[String], notes: &mut Vec<String>) -> R
     }
 }
 
-/// Reads a format that has a mark to know it by. A plain table has none.
+/// Reads a format that has a recognisable signature. A plain table has none.
 pub(super) fn read_marked(text: &str) -> Read<Option<Graph>> {
     let mut lines =
         text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
@@ -68,8 +68,8 @@ fn opens_gml_graph(text: &str) -> bool {
         .any(|token| std::mem::replace(&mut last, token) == "graph" && token == "[")
 }
 
-/// `stated` has, for nodes and for links, where the file counts them and its count. Files that were
-/// added to by hand often count too few, which loses nothing.
+/// `stated` has the offset and the value of the file's own counts of nodes and links. A count that
+/// is too low is harmless, and common in files that were extended by hand.
 fn check_counts(graph: &Graph, stated: [Option<(usize, usize)>; 2]) -> Read<()> {
     let found = [(graph.nodes.len(), "nodes"), (graph.links.len(), "links")];
     for (stated, (found, what)) in stated.into_iter().zip(found) {

@@ -82,7 +82,8 @@ fn characters(json: &str) -> impl Iterator<Item = (usize, char, bool)> {
     })
 }
 
-/// Python writes words that JSON lacks. Each becomes a string of the same length, so offsets hold.
+/// Python writes bare words such as `NaN`, which JSON lacks. Each becomes a string of the same
+/// length, so that offsets stay valid.
 fn without_bare_words(file: &str) -> Cow<'_, str> {
     const WORDS: [(&str, &str); 3] =
         [("NaN", "\"\" "), ("Infinity", "\"inf\"   "), ("-Infinity", "\"-inf\"   ")];
@@ -152,7 +153,7 @@ pub(super) fn read(file: &str) -> Read<Graph> {
     Ok(graph)
 }
 
-/// A node with neither an id nor a name goes by its place in the list.
+/// A node with neither an id nor a name is identified by its position in the list.
 fn node(file: &str, json: &str, builder: &mut Builder) -> Read<()> {
     let attributes = item(file, json, builder)?;
     let id = attributes.get("id").or(attributes.get("name"));
@@ -225,7 +226,7 @@ fn item(file: &str, json: &str, builder: &mut Builder) -> Read<Attributes> {
     Ok(attributes)
 }
 
-/// A matrix is an object of objects. Anything else under the same key is some program's own.
+/// A traffic matrix is an object of objects. Any other value under this key is ignored.
 fn demands(file: &str, matrix: &str, builder: &mut Builder) -> Read<()> {
     let mut is_matrix = matrix.starts_with('{');
     if is_matrix {

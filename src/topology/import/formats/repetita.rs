@@ -1,4 +1,4 @@
-//! REPETITA's graphs: a table of nodes, and one of one-way links whose ends are places in the first.
+//! REPETITA's graphs: a table of nodes, and a table of one-way links that refer to nodes by index.
 
 use super::tokens::offset_in;
 use crate::topology::import::graph::{Attributes, Builder, Graph, Read, flaw};

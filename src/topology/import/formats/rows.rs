@@ -1,4 +1,4 @@
-//! Tables in plain text, whose cells are separated by a mark or by spaces.
+//! Tables in plain text, whose cells are separated by a delimiter or by spaces.
 
 use std::borrow::Cow;
 

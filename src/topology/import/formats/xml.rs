@@ -9,8 +9,8 @@ const DECLARATION: &str = "<!ENTITY";
 
 pub(super) fn parse(text: &str) -> Read<Document<'_>> {
     check_size(text)?;
-    // The parser knows best what is a declaration: spelt wrong, one is an error, while a comment
-    // or other text that only mentions the word stays what it was.
+    // Let the parser decide what is a declaration: a misspelt one is an error, while a comment or
+    // other text that only mentions the word is unaffected.
     if text.contains(DECLARATION)
         && let Err(found) = well_formed(&text.replace(DECLARATION, "<!entity"))
     {
