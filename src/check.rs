@@ -13,7 +13,7 @@ use crate::output::text::{Table, count, number, optional, percent, printable};
 use crate::policy::settings::Program;
 use crate::scenario::Scenario;
 use crate::scenario::lint::{self, Load};
-use crate::scenario::never::Sample;
+use crate::scenario::never_admissible::Sample;
 use crate::scenario::spec::PolicyName;
 use crate::sim::Length;
 

@@ -7,7 +7,6 @@ pub(crate) mod legacy_names;
 mod network;
 mod outcome;
 mod quantity;
-mod reachability;
 mod request;
 mod residual;
 mod route;

@@ -1,11 +1,13 @@
 //! The network, laid out for searching.
 
+mod reachability;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::reachability::Reachability;
 use super::blueprint::{Blueprint, Capacities};
-use super::reachability::Reachability;
 use super::{Bandwidth, Cost, Resource};
 
 macro_rules! id {

@@ -5,7 +5,7 @@ pub(crate) mod cell;
 mod document;
 mod draft;
 pub(crate) mod lint;
-pub(crate) mod never;
+pub(crate) mod never_admissible;
 mod range;
 mod resolve;
 mod sampling;

@@ -1,14 +1,17 @@
 //! One run, which its caller steps.
 
+mod event_loop;
+mod results;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use super::admission::{Admission, Choice};
-use super::events::{Event, EventQueue};
-use super::ledger::{Holding, Ledger};
+use super::events::EventQueue;
+use super::ledger::Ledger;
 use super::{Length, Setup};
 use crate::analysis::{Blame, Diagnosis};
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
 use crate::model::{
     AuditResult, Decision, Direction, Network, Outcome, Ratio, Reason, Record, Request, Residual,
@@ -17,7 +20,7 @@ use crate::model::{
 use crate::policy::{Departure, Policy, RunStart};
 use crate::routing::Distances;
 use crate::stats::series::Windowing;
-use crate::stats::{RunState, Snapshot, Statistics, Summary};
+use crate::stats::{Statistics, Summary};
 use crate::workload::{Extras, Requests};
 
 /// Numbers the runs of this process, so that a policy can tell when it meets another.
@@ -378,131 +381,9 @@ impl Simulation {
         self.answered
     }
 
-    /// Draws the next request without letting time pass.
-    pub(crate) fn next_arrival(&mut self) -> Result<Option<Time>> {
-        self.draw()?;
-        let is_due = matches!(self.stage, Stage::Drawn | Stage::Waiting);
-        Ok(is_due.then_some(self.world.request.arrival))
-    }
-
-    #[inline(always)]
-    fn draw(&mut self) -> Result<()> {
-        let World { setup, requests, distances, request, .. } = &mut self.world;
-        let last = setup.length.requests().map(|count| count.saturating_add(setup.warmup));
-        if self.stage == Stage::Idle && !self.ran_out && last != Some(self.decided) {
-            if self.decided == 0 {
-                requests.prepare(&setup.interrupt)?;
-            }
-            self.ran_out = !requests.next(request, distances)?;
-            request.id = self.decided + 1;
-            self.stage = if self.ran_out { Stage::Idle } else { Stage::Drawn };
-            if let Length::Duration(duration) = setup.length
-                && self.decided >= setup.warmup
-            {
-                self.keep_within(duration);
-            }
-        }
-        Ok(())
-    }
-
-    /// Ends the run if no more requests arrive within `duration` of the warm-up's end.
-    fn keep_within(&mut self, duration: Time) {
-        // A trace says nothing of the time before its first row, or after its last.
-        let (is_trace, arrival) = (self.world.setup.workload.is_none(), self.world.request.arrival);
-        if is_trace && self.ran_out {
-            return;
-        }
-        let end = self.begin_counting(if is_trace { arrival } else { self.now }) + duration;
-        if self.ran_out || arrival >= end {
-            self.advance(end);
-            self.statistics.count_until(end);
-            self.stage = if self.ran_out { Stage::Idle } else { Stage::Overdue };
-        }
-    }
-
-    /// Lets the warm-up end at `time` unless it has ended, and returns when it did.
-    fn begin_counting(&mut self, time: Time) -> Time {
-        if let Some(start) = self.world.ledger.measured_from {
-            return start;
-        }
-        self.advance(time);
-        self.statistics.begin_series(self.world.setup.windowing, time);
-        *self.world.ledger.measured_from.insert(time)
-    }
-
-    /// Lets time pass, to the next arrival at most. Departures at `until` itself come before it.
-    #[inline(always)]
-    pub(crate) fn advance(&mut self, until: Time) {
-        let (ledger, until) = (&mut self.world.ledger, until.max(self.now));
-        while let Some((time, event)) = self.events.pop_due(until) {
-            self.statistics.advance(time, &ledger.residual);
-            match event {
-                Event::Departure(slot) => ledger.release(slot, time, &self.world.setup.network),
-            }
-        }
-        self.statistics.advance(until, &ledger.residual);
-        self.now = until;
-    }
-
-    /// Ends every admitted request that holds this, in order of arrival. Each keeps the revenue and
-    /// the carried load of the time that it was served, and the policy hears of it as a departure.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no scenario ends a request early"))]
-    pub(super) fn end_holders(&mut self, holding: Holding) {
-        let World { ledger, setup, .. } = &mut self.world;
-        for slot in ledger.holders(holding) {
-            if let Some(booking) =
-                ledger.end_early(slot, self.now, &mut self.events, &setup.network)
-            {
-                self.statistics.refund(&booking, self.now);
-            }
-        }
-    }
-
-    #[inline]
-    fn present(&mut self) -> Result<()> {
-        self.draw()?;
-        if self.stage == Stage::Drawn {
-            let arrival = self.world.request.arrival;
-            self.advance(arrival);
-            if self.decided == self.world.setup.warmup {
-                self.begin_counting(arrival);
-            }
-            (self.stage, self.asked) = (Stage::Waiting, Instant::now());
-            self.find_distances();
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn find_distances(&mut self) {
-        let World { setup, distances, request, radius, .. } = &mut self.world;
-        *radius = self.admission.radius(request);
-        distances.within(&setup.network, request.target, *radius);
-    }
-
     #[cold]
     fn locate(&self, error: Error) -> Error {
         error.context(format!("policy `{}`, request {}", self.world.setup.label, self.decided + 1))
-    }
-
-    pub(crate) fn run_to_snapshot(mut self, policy: &mut dyn Policy) -> Result<Snapshot> {
-        self.start(policy)?;
-        let ending = loop {
-            match self.step(policy) {
-                Ok(Some(_)) => {}
-                ending => break ending.map(drop),
-            }
-        };
-        self.conclude(ending, policy)
-    }
-
-    /// The results of a run that its caller has stepped to the end, or until an interrupt.
-    pub(crate) fn into_snapshot(mut self) -> Result<Snapshot> {
-        let is_unfinished = self.next_arrival()?.is_some();
-        if is_unfinished && !self.interrupt().is_set() {
-            return Err(self.locate(Error::new("the run was handed back before its end")));
-        }
-        self.last_snapshot(is_unfinished, None)
     }
 
     pub(crate) fn blame_every_rejection(&mut self) {
@@ -526,69 +407,6 @@ impl Simulation {
 
     pub(crate) fn record_series(&mut self, windowing: Windowing) {
         self.world.setup.windowing = Some(windowing);
-    }
-
-    /// The results of a run that a driver ended in this way. An interrupt is no failure.
-    pub(crate) fn conclude(self, ending: Result<()>, policy: &mut dyn Policy) -> Result<Snapshot> {
-        match ending {
-            // The same Ctrl-C may have cut off a program that was piping the trace in.
-            Err(error) if error.kind() == Kind::Failure || !self.interrupt().is_set() => Err(error),
-            ending => self.last_snapshot(ending.is_err(), Some(policy)),
-        }
-    }
-
-    pub(crate) fn last_snapshot(
-        mut self,
-        interrupted: bool,
-        policy: Option<&mut dyn Policy>,
-    ) -> Result<Snapshot> {
-        let mut snapshot = self.snapshot();
-        snapshot.summary.interrupted = interrupted;
-        snapshot.progress = if interrupted { snapshot.progress } else { Some(1.0) };
-        snapshot.series = self.statistics.take_series();
-        let World { setup, mut requests, ledger, .. } = self.world;
-        let failure = policy.and_then(|policy| policy.finish().err());
-        let mut warnings =
-            Vec::from_iter(failure.map(|error| format!("policy `{}`: {error}", setup.label)));
-        warnings.extend(setup.post_run_warnings(&snapshot, self.ran_out && !interrupted));
-        warnings.extend(requests.remarks());
-        snapshot.summary.warnings.extend(warnings);
-        if !ledger.balances(&setup.network) {
-            return Err(Error::new(
-                "the pools did not return to their capacity; this is a bug in slp-sim",
-            ));
-        }
-        Ok(snapshot)
-    }
-
-    pub(crate) fn snapshot(&self) -> Snapshot {
-        let World { setup, requests, ledger, .. } = &self.world;
-        let counted = match setup.length {
-            Length::Requests(count) => {
-                Some(self.decided as f64 / (count as f64 + setup.warmup as f64))
-            }
-            Length::Duration(duration) => {
-                let passed = self.now - ledger.measured_from.unwrap_or(self.now);
-                Some(passed.to_f64() / duration.to_f64())
-            }
-            Length::Unlimited => None,
-        };
-        self.statistics.snapshot(RunState {
-            scenario: &setup.name,
-            policy: &setup.label,
-            seed: setup.seed.seed,
-            is_audited: setup.audit,
-            warnings: &setup.warnings,
-            network: &setup.network,
-            names: requests.names(),
-            residual: &ledger.residual,
-            active: ledger.active(),
-            span: ledger.measured_from.map_or(0.0, |from| (self.now - from).to_f64()),
-            usage: ledger.usage(self.now, &setup.network),
-            decided: self.decided,
-            share_done: counted.into_iter().chain(requests.progress()).reduce(f64::max),
-            wall: self.started.elapsed(),
-        })
     }
 }
 

@@ -11,6 +11,8 @@ use crate::model::{Bandwidth, Cost, EdgeId, Names, NodeId, PoolId, Quantity, Res
 use crate::policy::{Allocation, BuiltIn, KINDS, Settings};
 use crate::routing::fixture::Fixture;
 use crate::sim::admission::Impossible;
+use crate::sim::ledger::Holding;
+use crate::stats::Snapshot;
 use crate::workload::random::Seed;
 
 struct Listed(std::vec::IntoIter<Request>, Names);
