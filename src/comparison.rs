@@ -53,6 +53,7 @@ impl Comparison {
     }
 
     /// Like [`new`](Self::new). Only the points of the sweep need be whole scenarios.
+    #[doc(hidden)]
     pub fn from_draft(draft: Draft) -> Self {
         Self::of(draft.0)
     }
@@ -96,6 +97,7 @@ impl Comparison {
 
     /// Does a missing run only if `claim` returns true, when asked with the run's number just
     /// before it would start. Processes that share a folder can so share out its runs.
+    #[doc(hidden)]
     pub fn only(self, claim: impl Fn(usize) -> bool + Send + Sync + 'static) -> Self {
         Self { claim: Box::new(claim), ..self }
     }

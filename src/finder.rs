@@ -41,6 +41,7 @@ impl Finder {
     }
 
     /// Like [`new`](Self::new). The scenario need be whole only once it has the key.
+    #[doc(hidden)]
     pub fn from_draft(draft: Draft, key: &str, between: [f64; 2], blocking: f64) -> Self {
         Self::of(draft.0, key, between, blocking)
     }

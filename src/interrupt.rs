@@ -14,6 +14,7 @@ pub struct Interrupt {
 impl Interrupt {
     /// A switch that also sets itself when `should_stop` returns true. Simulations call that on
     /// their own threads, every few requests and every few thousand steps of a search.
+    #[doc(hidden)]
     pub fn polling(should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { should_stop: Some(Arc::new(should_stop)), ..Self::default() }
     }

@@ -107,12 +107,6 @@ mod stats;
 mod topology;
 mod workload;
 
-pub use check::Checked;
-#[cfg(feature = "cli")]
-pub use cli::command_line;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::main;
 pub use comparison::{Compared, Comparison};
 pub use error::Error;
 pub use experiment::CustomPolicy;
@@ -122,9 +116,15 @@ pub use model::{
     Bandwidth, Cost, Decision, Edge, EdgeId, Function, Network, NodeId, Outcome, PoolId, Ratio,
     Reason, Record, Request, Resource, Time, View,
 };
-pub use output::{Explanation, RunFiles};
 pub use policy::{Departure, Policy, RunStart};
 pub use routing::{Answer, CandidateSearch, Candidates, Waypoints};
-pub use scenario::{Draft, Scenario};
+pub use scenario::Scenario;
 pub use sim::Simulation;
 pub use stats::Summary;
+
+// What only the program and the Python bindings need. It keeps working, but is no part of the manual.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::{command_line, main};
+#[doc(hidden)]
+pub use {check::Checked, output::Explanation, output::RunFiles, scenario::Draft};

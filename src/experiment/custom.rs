@@ -42,6 +42,7 @@ impl CustomPolicy {
 
     /// Like [`new`](Self::new), for a policy that steps each run itself. `step` is given a fresh
     /// simulation, and hands it back once no request is left.
+    #[doc(hidden)]
     pub fn stepping(
         label: impl Into<String>,
         version: impl Into<String>,

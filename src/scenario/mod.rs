@@ -135,6 +135,7 @@ impl Scenario {
     /// # Errors
     ///
     /// As for `policy`.
+    #[doc(hidden)]
     pub fn own_policy(&self) -> Result<impl Policy + Send + use<>, Error> {
         if self.settings.is(&external::KIND) && self.settings.program.is_none() {
             return Err(external::lacks_program(&self.settings.label));
@@ -171,6 +172,7 @@ impl Scenario {
     /// # Errors
     ///
     /// If it draws an unlimited number of requests.
+    #[doc(hidden)]
     pub fn require_an_end(&self) -> Result<(), Error> {
         if self.length == Length::Unlimited && matches!(self.traffic, Traffic::Generated(_)) {
             let fault =

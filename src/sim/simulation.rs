@@ -152,11 +152,13 @@ impl Simulation {
     }
 
     /// The names of the classes: those that the scenario declares, then those met in a trace so far.
+    #[doc(hidden)]
     pub fn class_names(&self) -> &[String] {
         &self.world.requests.names().classes
     }
 
     /// Lets it go on past `run.requests` or `run.duration`, for as long as requests come.
+    #[doc(hidden)]
     pub fn remove_end(&mut self) {
         self.world.setup.length = Length::Unlimited;
         if self.stage == Stage::Overdue {
@@ -166,6 +168,7 @@ impl Simulation {
 
     /// From now on a route may miss the bounds by this much; see [`Policy::epsilon`].
     #[inline]
+    #[doc(hidden)]
     pub fn set_epsilon(&mut self, epsilon: Ratio) {
         if self.admission.set_epsilon(epsilon) && self.stage == Stage::Waiting {
             self.find_distances();
@@ -387,7 +390,7 @@ impl Simulation {
     }
 
     pub(crate) fn blame_every_rejection(&mut self) {
-        self.statistics.blame.is_thorough = true;
+        self.statistics.blame.examines_all = true;
     }
 
     /// What the audit would say if the waiting request were rejected.
