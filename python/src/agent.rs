@@ -1,6 +1,6 @@
 //! The environment's observations for a trained agent that runs as a policy.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
@@ -12,6 +12,7 @@ use crate::errors::{exception, locked};
 use crate::network::array;
 use crate::observer::{self, Options};
 use crate::run::waiting;
+use crate::shared_run::SharedRun;
 use crate::view::View;
 
 type Observed<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<bool>>);
@@ -20,28 +21,24 @@ type Observed<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<bool>>);
 #[pyclass(frozen, module = "slp_sim._native")]
 pub(crate) struct Observer {
     observer: Mutex<observer::Observer>,
-    simulation: Py<crate::simulation::Simulation>,
+    run: Arc<SharedRun>,
     candidates: usize,
 }
 
 #[pymethods]
 impl Observer {
     #[new]
-    fn new(py: Python<'_>, options: Options, view: &View) -> PyResult<Self> {
+    fn new(options: Options, view: &View) -> PyResult<Self> {
         let candidates = options.candidates;
         let observer = view.with(|run| {
             observer::Observer::new(options, &run.draft, run.simulation.network())
                 .map_err(exception)
         })?;
-        Ok(Self {
-            observer: Mutex::new(observer),
-            simulation: view.simulation.clone_ref(py),
-            candidates,
-        })
+        Ok(Self { observer: Mutex::new(observer), run: view.run.clone(), candidates })
     }
 
     fn follows(&self, view: &View) -> bool {
-        self.simulation.is(&view.simulation)
+        Arc::ptr_eq(&self.run, &view.run)
     }
 
     /// The observation, and the mask of actions.

@@ -8,7 +8,7 @@ use slp_sim::{Cost, Decision, EdgeId, PoolId, Ratio, Request, Resource, View};
 
 use crate::errors::ImpossibleAnswer;
 
-const STEPS_IN_A_UNIT: f64 = 1e6;
+const FIXED_POINT_SCALE: f64 = 1e6;
 
 /// The type of `DECLINE`, which rejects a request by choice.
 #[pyclass(frozen, module = "slp_sim._native")]
@@ -79,7 +79,7 @@ pub(crate) fn numbers(list: &Bound<'_, PyAny>, what: &str) -> PyResult<Vec<usize
 
 fn amount(item: &Bound<'_, PyAny>) -> PyResult<Resource> {
     // Subtracting floats can leave a tiny negative amount.
-    let steps = item.extract::<f64>().ok().map(|amount| (amount * STEPS_IN_A_UNIT).round());
+    let steps = item.extract::<f64>().ok().map(|amount| (amount * FIXED_POINT_SCALE).round());
     let steps = steps.filter(|steps| steps.is_finite() && *steps >= 0.0);
     steps.map(|steps| Resource::from_steps(steps as u128)).ok_or_else(|| {
         ImpossibleAnswer::new_err(format!(

@@ -47,7 +47,7 @@ impl Entry {
             let played = Python::attach(|py| {
                 let simulation = Py::new(py, Simulation::of(run))?;
                 self.play.call1(py, (&simulation, swept.to_vec()))?;
-                simulation.get().take()
+                simulation.get().run.take()
             });
             played.map(|run| run.simulation).map_err(|error| {
                 signals.raise(error);

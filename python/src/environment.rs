@@ -9,12 +9,11 @@ use slp_sim::{CandidateSearch, Reason};
 
 use crate::answer::Answer;
 use crate::episode::{Episodes, Rules, Step};
-use crate::errors::locked;
+use crate::errors::{locked, to_json};
 use crate::network::array;
 use crate::observer::Options;
 use crate::scenario::{Draft, Scenario};
 use crate::signals::{Signals, load};
-use crate::simulation::to_json;
 use crate::view::candidate_count;
 
 /// Classes beyond this many are not told apart.

@@ -49,3 +49,7 @@ pub(crate) fn locked<S, T>(
         }
     })
 }
+
+pub(crate) fn to_json(result: &impl serde::Serialize) -> PyResult<String> {
+    serde_json::to_string(result).map_err(|error| PyRuntimeError::new_err(error.to_string()))
+}

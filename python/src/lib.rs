@@ -13,6 +13,7 @@ mod observer;
 mod request;
 mod run;
 mod scenario;
+mod shared_run;
 mod signals;
 mod simulation;
 mod view;

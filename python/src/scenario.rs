@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use crate::errors::exception;
+use crate::errors::{exception, to_json};
 use crate::signals::load;
 
 #[pyclass(frozen, module = "slp_sim._native")]
@@ -56,7 +56,7 @@ impl Scenario {
     fn check(&self, py: Python<'_>) -> PyResult<(String, String)> {
         let scenario = self.0.clone();
         let checked = load(py, move || slp_sim::Checked::new(&scenario))?;
-        Ok((crate::simulation::to_json(&checked)?, checked.to_string()))
+        Ok((to_json(&checked)?, checked.to_string()))
     }
 
     fn require_an_end(&self) -> PyResult<()> {

@@ -1,19 +1,18 @@
 //! The simulation as Python holds it.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use serde::Serialize;
 use slp_sim::{Decision, Error, Explanation, Policy, Ratio, RunFiles};
 
-use crate::errors::{exception, locked};
+use crate::errors::{exception, locked, to_json};
 use crate::network::Network;
 use crate::request::{Record, Request};
 use crate::run::{Reply, Run};
 use crate::scenario::{Draft, Scenario};
+use crate::shared_run::{SharedRun, finished};
 use crate::signals::{Signals, load};
 use crate::view::View;
 
@@ -43,21 +42,10 @@ pub(crate) fn parse_epsilon(epsilon: f64) -> PyResult<Ratio> {
     })
 }
 
-pub(crate) fn to_json(result: &impl Serialize) -> PyResult<String> {
-    serde_json::to_string(result).map_err(|error| PyRuntimeError::new_err(error.to_string()))
-}
-
 #[pyclass(frozen, module = "slp_sim._native")]
 pub(crate) struct Simulation {
-    /// None once it is finished.
-    run: Mutex<Option<Run>>,
+    pub(crate) run: Arc<SharedRun>,
     own_policy: Mutex<Option<Result<Box<dyn Policy + Send>, Error>>>,
-    network: PyOnceLock<Py<Network>>,
-    rng: PyOnceLock<Py<PyAny>>,
-    #[pyo3(get)]
-    seed: u64,
-    #[pyo3(get)]
-    replication: u64,
 }
 
 fn explained(
@@ -68,35 +56,9 @@ fn explained(
     Ok((to_json(&explanation)?, explanation.to_string()))
 }
 
-fn finished() -> PyErr {
-    PyRuntimeError::new_err("this simulation is finished; make a new one")
-}
-
 impl Simulation {
     pub(crate) fn of(run: Run) -> Self {
-        let (seed, replication) = run.simulation.seed();
-        let (network, rng) = (PyOnceLock::new(), PyOnceLock::new());
-        Self {
-            run: Mutex::new(Some(run)),
-            own_policy: Mutex::new(None),
-            network,
-            rng,
-            seed,
-            replication,
-        }
-    }
-
-    /// Ctrl-C comes before whatever the work gave, since it may have cut a search short.
-    pub(crate) fn with<T>(&self, work: impl FnOnce(&mut Run) -> PyResult<T>) -> PyResult<T> {
-        locked(&self.run, |run| {
-            let run = run.as_mut().ok_or_else(finished)?;
-            let result = work(run);
-            run.signals.check().and(result)
-        })
-    }
-
-    pub(crate) fn take(&self) -> PyResult<Run> {
-        locked(&self.run, |run| run.take().ok_or_else(finished))
+        Self { run: Arc::new(SharedRun::new(run)), own_policy: Mutex::new(None) }
     }
 
     fn with_own_policy<T>(
@@ -109,16 +71,7 @@ impl Simulation {
                 .ok_or_else(finished)?
                 .as_mut()
                 .map_err(|error| exception(error.clone()))?;
-            self.with(|run| work(run, &mut **policy))
-        })
-    }
-
-    pub(crate) fn rng(&self, py: Python<'_>) -> PyResult<&Py<PyAny>> {
-        self.rng.get_or_try_init(py, || {
-            Ok(py
-                .import("numpy.random")?
-                .call_method1("default_rng", ([self.seed, self.replication],))?
-                .unbind())
+            self.run.with(|run| work(run, &mut **policy))
         })
     }
 }
@@ -162,34 +115,42 @@ impl Simulation {
     }
 
     #[getter]
-    pub(crate) fn network(&self, py: Python<'_>) -> PyResult<&Py<Network>> {
-        self.network.get_or_try_init(py, || {
-            Py::new(py, self.with(|run| Network::new(py, run.simulation.network()))?)
-        })
+    fn seed(&self) -> u64 {
+        self.run.seed
     }
 
-    fn next_request(this: &Bound<'_, Self>) -> PyResult<Option<(Request, View)>> {
-        this.get().with(|run| {
+    #[getter]
+    fn replication(&self) -> u64 {
+        self.run.replication
+    }
+
+    #[getter]
+    fn network(&self, py: Python<'_>) -> PyResult<&Py<Network>> {
+        self.run.network(py)
+    }
+
+    fn next_request(&self, py: Python<'_>) -> PyResult<Option<(Request, View)>> {
+        self.run.with(|run| {
             let warmup = run.simulation.is_warming_up();
             let Some((request, view)) = run.simulation.next_request().map_err(exception)? else {
                 return Ok(None);
             };
             Ok(Some((
-                Request::new(this.py(), request, &view, warmup)?,
-                View::new(this.clone().unbind(), request.id),
+                Request::new(py, request, &view, warmup)?,
+                View::new(self.run.clone(), request.id),
             )))
         })
     }
 
     fn departures(&self) -> PyResult<Vec<(u64, f64)>> {
-        self.with(|run| {
+        self.run.with(|run| {
             Ok(run.simulation.departures().map(|gone| (gone.id, gone.time.to_f64())).collect())
         })
     }
 
     fn apply(&self, answer: &Bound<'_, PyAny>) -> PyResult<Record> {
         let reply = Reply::read(answer)?;
-        self.with(|run| run.apply(&reply))
+        self.run.with(|run| run.apply(&reply))
     }
 
     fn step(&self) -> PyResult<Option<Record>> {
@@ -210,7 +171,7 @@ impl Simulation {
     /// The JSON and the text that explain the waiting request under this answer.
     fn explain(&self, answer: &Bound<'_, PyAny>) -> PyResult<(String, String)> {
         let reply = Reply::read(answer)?;
-        self.with(|run| {
+        self.run.with(|run| {
             run.with_decision(&reply, |simulation, decision, _| explained(simulation, decision))
         })
     }
@@ -237,15 +198,15 @@ impl Simulation {
 
     /// The error for a run that ended before this request.
     fn missing(&self, id: u64) -> PyResult<PyErr> {
-        self.with(|run| Ok(exception(Explanation::missing(&run.simulation, id))))
+        self.run.with(|run| Ok(exception(Explanation::missing(&run.simulation, id))))
     }
 
     fn summary(&self) -> PyResult<String> {
-        self.with(|run| to_json(&run.simulation.summary()))
+        self.run.with(|run| to_json(&run.simulation.summary()))
     }
 
     fn finish(&self) -> PyResult<String> {
-        let Run { simulation, files, .. } = self.take()?;
+        let Run { simulation, files, .. } = self.run.take()?;
         let summary = crate::errors::guarded(|| match files {
             Some(files) => files.finish(simulation).map_err(exception),
             None => simulation.finish().map_err(exception),
@@ -255,6 +216,6 @@ impl Simulation {
 
     /// Lets go of the files of a run that failed.
     fn close(&self) {
-        drop(self.take());
+        drop(self.run.take());
     }
 }

@@ -1,5 +1,7 @@
 //! What a Python policy sees and may ask while one request waits.
 
+use std::sync::Arc;
+
 use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -10,7 +12,7 @@ use crate::errors::ImpossibleAnswer;
 use crate::network::{Network, array, by_resource, unlimited_as_infinity};
 use crate::request::Record;
 use crate::run::{Reply, Run, waiting};
-use crate::simulation::Simulation;
+use crate::shared_run::SharedRun;
 
 pub(crate) const MOST_CANDIDATES: usize = 1000;
 
@@ -24,17 +26,17 @@ pub(crate) fn candidate_count(count: i64) -> PyResult<usize> {
 /// The network as one request finds it. It serves until that request is decided.
 #[pyclass(frozen, module = "slp_sim")]
 pub(crate) struct View {
-    pub(crate) simulation: Py<Simulation>,
+    pub(crate) run: Arc<SharedRun>,
     request: u64,
 }
 
 impl View {
-    pub(crate) fn new(simulation: Py<Simulation>, request: u64) -> Self {
-        Self { simulation, request }
+    pub(crate) fn new(run: Arc<SharedRun>, request: u64) -> Self {
+        Self { run, request }
     }
 
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut Run) -> PyResult<T>) -> PyResult<T> {
-        self.simulation.get().with(|run| {
+        self.run.with(|run| {
             if run.simulation.waiting().is_none_or(|(request, _)| request.id != self.request) {
                 return Err(PyRuntimeError::new_err(format!(
                     "this view is of request {}, which is decided; keep its arrays instead of the view",
@@ -58,13 +60,13 @@ impl View {
     /// The network as configured.
     #[getter]
     fn network(&self, py: Python<'_>) -> PyResult<&Py<Network>> {
-        self.simulation.get().network(py)
+        self.run.network(py)
     }
 
     /// The run's own NumPy generator, seeded by its seed and replication.
     #[getter]
     fn rng(&self, py: Python<'_>) -> PyResult<&Py<PyAny>> {
-        self.simulation.get().rng(py)
+        self.run.rng(py)
     }
 
     /// What each pool has free of the first resource.
