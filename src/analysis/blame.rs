@@ -21,7 +21,7 @@ const STEPS_PER_REQUEST: f64 = 3.0;
 pub(crate) enum Finding {
     /// The rejection's reason already shows that the request is never admissible.
     OutOfReach,
-    PassedOver,
+    NotSampled,
     /// The cause found within the usual budget and the final one, and the steps that the first
     /// took.
     Examined {
@@ -102,10 +102,10 @@ pub(crate) struct Blame {
     shortage: Option<Box<Shortage>>,
     solver: Option<Box<Solver>>,
     /// Whether every rejection is examined.
-    pub(crate) is_thorough: bool,
+    pub(crate) examines_all: bool,
     out_of_reach: u64,
     /// The rejections whose reason does not show the cause.
-    doubtful: u64,
+    unclassified: u64,
     /// How many of those to skip before the next one is sampled.
     gap: u64,
     sample_size: u64,
@@ -121,8 +121,8 @@ pub(crate) struct Blame {
 }
 
 impl Blame {
-    pub(crate) fn new(is_thorough: bool) -> Self {
-        Self { is_thorough, ..Self::default() }
+    pub(crate) fn new(examines_all: bool) -> Self {
+        Self { examines_all, ..Self::default() }
     }
 
     #[inline]
@@ -136,8 +136,8 @@ impl Blame {
         if matches!(reason, Reason::Unreachable | Reason::TooFar) {
             return Finding::OutOfReach;
         }
-        if self.gap > 0 && !self.is_thorough {
-            return Finding::PassedOver;
+        if self.gap > 0 && !self.examines_all {
+            return Finding::NotSampled;
         }
         let shortage = self.shortage.get_or_insert_with(|| Shortage::new(view.network).into());
         let (first, steps) = (shortage.examine(request, view, BUDGET), shortage.steps);
@@ -160,11 +160,11 @@ impl Blame {
         let Finding::Examined { causes, steps, search } = finding else {
             match finding {
                 Finding::OutOfReach => self.out_of_reach += 1,
-                _ => (self.doubtful, self.gap) = (self.doubtful + 1, self.gap - 1),
+                _ => (self.unclassified, self.gap) = (self.unclassified + 1, self.gap - 1),
             }
             return;
         };
-        self.doubtful += 1;
+        self.unclassified += 1;
         if self.gap == 0 {
             self.gap = self.stride(requests);
             self.sample.add(causes[0], self.gap as f64);
@@ -174,10 +174,10 @@ impl Blame {
             self.sample_size += 1;
             self.sample_steps += steps + OVERHEAD;
         }
-        let weight = if self.is_thorough { 1.0 } else { self.gap as f64 };
+        let weight = if self.examines_all { 1.0 } else { self.gap as f64 };
         self.gap -= 1;
         self.examined.add(causes[1], weight);
-        self.share_out(weight, network);
+        self.attribute(weight, network);
     }
 
     fn steps_each(&self) -> f64 {
@@ -188,13 +188,13 @@ impl Blame {
     /// that the estimate is unbiased.
     fn stride(&self, requests: u64) -> u64 {
         let allowed = FIRST_STEPS + STEPS_PER_REQUEST * requests as f64;
-        ((self.steps_each() * self.doubtful as f64 / allowed).ceil() as u64).max(1)
+        ((self.steps_each() * self.unclassified as f64 / allowed).ceil() as u64).max(1)
     }
 
     /// Divides one rejection's blame. If both pools and links are at fault, each kind gets half.
     /// More capacity in any pool of the route would help, so most of the blame goes to the pools
     /// that are most often at fault, where it would help other requests too.
-    fn share_out(&mut self, weight: f64, network: &Network) {
+    fn attribute(&mut self, weight: f64, network: &Network) {
         let Some(Shortage { pools, edges, .. }) = self.shortage.as_deref() else { return };
         let resources = network.resources().len();
         self.pools.resize(network.pools().len() * resources, 0.0);
@@ -211,32 +211,34 @@ impl Blame {
 
     /// The sample's estimate of how many rejections are never admissible.
     pub(crate) fn never(&self) -> Option<f64> {
-        Some(self.out_of_reach as f64 + self.sample.never_among(self.doubtful)?)
+        Some(self.out_of_reach as f64 + self.sample.never_among(self.unclassified)?)
     }
 
     /// The sample's estimate of the share of all rejections that had a feasible route. A search
     /// that spent its budget counts as having found none.
     pub(crate) fn missed_share(&self) -> Option<f64> {
-        let others = self.doubtful as f64 - self.sample.never_among(self.doubtful).unwrap_or(0.0);
+        let others =
+            self.unclassified as f64 - self.sample.never_among(self.unclassified).unwrap_or(0.0);
         let share = ratio(self.subsample.missed, self.subsample.rejections).unwrap_or(0.0);
-        ratio(share * others, (self.out_of_reach + self.doubtful) as f64)
+        ratio(share * others, (self.out_of_reach + self.unclassified) as f64)
     }
 
     /// The size of the subsample, unless it holds every rejection that could have a feasible route.
     pub(crate) fn missed_sample_size(&self) -> Option<u64> {
         let Subsample { size, rejections, .. } = self.subsample;
-        (self.sample_size < self.doubtful || rejections > size as f64).then_some(size)
+        (self.sample_size < self.unclassified || rejections > size as f64).then_some(size)
     }
 
     /// The size of the sample, unless it holds every rejection.
     pub(crate) fn sample_size(&self) -> Option<u64> {
-        (self.sample_size < self.doubtful).then_some(self.sample_size)
+        (self.sample_size < self.unclassified).then_some(self.sample_size)
     }
 
     /// The blame of each pool's resources and of each edge. It adds up to the rejections of
     /// requests that the idle network could admit.
     pub(crate) fn shares(&self, network: &Network) -> [Vec<f64>; 2] {
-        let due = self.doubtful as f64 - self.examined.never_among(self.doubtful).unwrap_or(0.0);
+        let due =
+            self.unclassified as f64 - self.examined.never_among(self.unclassified).unwrap_or(0.0);
         let factor = ratio(due, self.pools.iter().chain(&self.edges).sum()).unwrap_or(0.0);
         let scaled = |blame: &[f64], length| {
             (0..length).map(|at| blame.get(at).map_or(0.0, |own| own * factor)).collect()

@@ -13,7 +13,7 @@ use crate::interrupt::Interrupt;
 pub(super) static STOP: LazyLock<Interrupt> = LazyLock::new(Interrupt::default);
 
 /// After a second Ctrl-C the process ends regardless, once external policies have had time to be ended.
-const LAST_CHANCE: Duration = Duration::from_secs(3);
+const EXIT_GRACE: Duration = Duration::from_secs(3);
 
 /// Whether the process was started with SIGHUP ignored. Linux reports this. Elsewhere it is
 /// inferred, since `nohup` never leaves standard error on a terminal.
@@ -74,7 +74,7 @@ pub(super) fn start() -> Result<Handle> {
             next_signal().await;
             STOP.set();
             next_signal().await;
-            tokio::time::sleep(LAST_CHANCE).await;
+            tokio::time::sleep(EXIT_GRACE).await;
             std::process::exit(super::INTERRUPTED.into());
         })
     };

@@ -125,7 +125,7 @@ pub(super) fn import(arguments: &Arguments, console: Console) -> Result<()> {
     let Imported { blueprint, mut notes } =
         scenario::import(&block, &resources).map_err(|fault| block.error(&fault))?;
     let network = Network::new(blueprint);
-    if let Some(finding) = scenario::lint::dead_ends(&network) {
+    if let Some(finding) = scenario::lint::unreachable_pairs(&network) {
         notes.push(format!("{finding}; if the file lists each cable once, add --two-way"));
     }
     if !resources.is_empty() {

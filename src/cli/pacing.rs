@@ -8,10 +8,10 @@ use crate::sim::Simulation;
 use crate::stats::Snapshot;
 
 /// The least time between two snapshots.
-const PULSE: Duration = Duration::from_millis(200);
+const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(200);
 /// A snapshot of a large network is slow, so the pause after one is at least this many times as
 /// long.
-const PULSE_RATIO: u32 = 100;
+const SNAPSHOT_PAUSE_RATIO: u32 = 100;
 /// A paced run looks for Ctrl-C at least this often, in seconds.
 const LONGEST_SLEEP: f64 = 0.05;
 
@@ -21,19 +21,19 @@ pub(super) struct Pacer<F> {
     /// A wall-clock instant, and the simulated time that corresponds to it.
     origin: Option<(Instant, Time)>,
     /// None if nobody follows the progress.
-    next_pulse: Option<Instant>,
+    next_snapshot: Option<Instant>,
     show: F,
 }
 
 impl<F: FnMut(Snapshot)> Pacer<F> {
     pub(super) fn new(pace: Option<f64>, is_followed: bool, show: F) -> Self {
-        Self { pace, origin: None, next_pulse: is_followed.then(Instant::now), show }
+        Self { pace, origin: None, next_snapshot: is_followed.then(Instant::now), show }
     }
 
     /// Publishes the progress if that is due, and waits until the next arrival is due.
     #[inline]
     pub(super) fn between_requests(&mut self, simulation: &mut Simulation) -> Result<()> {
-        self.pulse(simulation, simulation.answered());
+        self.show_if_due(simulation, simulation.answered());
         // The warm-up shows nothing, so there is no reason to wait through it.
         match self.pace.filter(|_| !simulation.is_warming_up()) {
             Some(pace) => simulation
@@ -54,10 +54,10 @@ impl<F: FnMut(Snapshot)> Pacer<F> {
             if simulation.interrupt().is_set() {
                 return Err(Error::interrupted());
             }
-            if self.next_pulse.is_some_and(|pulse| pulse <= Instant::now()) {
+            if self.next_snapshot.is_some_and(|due| due <= Instant::now()) {
                 // Departures show on time, however far off the next arrival is.
                 simulation.advance(due);
-                self.pulse(simulation, Instant::now());
+                self.show_if_due(simulation, Instant::now());
             }
             std::thread::sleep(Duration::from_secs_f64(
                 ((arrival - due).to_f64() / pace).min(LONGEST_SLEEP),
@@ -66,11 +66,12 @@ impl<F: FnMut(Snapshot)> Pacer<F> {
     }
 
     #[inline]
-    fn pulse(&mut self, simulation: &Simulation, now: Instant) {
-        if self.next_pulse.is_some_and(|pulse| pulse <= now) {
+    fn show_if_due(&mut self, simulation: &Simulation, now: Instant) {
+        if self.next_snapshot.is_some_and(|due| due <= now) {
             let began = Instant::now();
             (self.show)(simulation.snapshot());
-            self.next_pulse = Some(began + PULSE.max(began.elapsed() * PULSE_RATIO));
+            self.next_snapshot =
+                Some(began + SNAPSHOT_INTERVAL.max(began.elapsed() * SNAPSHOT_PAUSE_RATIO));
         }
     }
 }

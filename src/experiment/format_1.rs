@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 use super::files::{hash, read_file};
 use super::identity::Identity;
 use super::inputs::{Inputs, spelt_out};
-use super::run_file::{Flaw, Stored};
+use super::run_file::{RerunReason, Stored};
 use super::{Plan, RunId};
 use crate::error::Result;
 use crate::model::{Reason, ratio};
@@ -39,7 +39,7 @@ struct OldCell {
     warmup: u64,
     is_exact: bool,
     /// Why none of the cell's runs can be reused, if that is so.
-    flaw: Option<Flaw>,
+    flaw: Option<RerunReason>,
 }
 
 pub(super) struct OldRuns {
@@ -103,11 +103,11 @@ impl OldRuns {
         for ((point, policy), corrections) in plan.cell_ids().zip(&plan.corrections) {
             let flaw = match () {
                 _ if !plan.inputs_at(point, policy)?.iter().all(was_hashed) => {
-                    Some(Flaw::Unverified)
+                    Some(RerunReason::Unverified)
                 }
-                _ if corrections.network => Some(Flaw::Network),
-                _ if corrections.duration.is_some() => Some(Flaw::Length),
-                _ if corrections.policy_revision > 1 => Some(Flaw::Decisions),
+                _ if corrections.network => Some(RerunReason::Network),
+                _ if corrections.duration.is_some() => Some(RerunReason::Length),
+                _ if corrections.policy_revision > 1 => Some(RerunReason::Decisions),
                 _ => None,
             };
             let old_policy = old_policies.iter().position(|old| *old == policies[policy]);
@@ -135,7 +135,7 @@ impl OldRuns {
         let path = self.folder.join(format!("{}-{}.json", cell.prefix, id.replication));
         let Some(bytes) = read_file(&path)? else { return Ok(Stored::Missing) };
         let Ok(OldRun { fingerprint, run }) = serde_json::from_slice(&bytes) else {
-            return Ok(Stored::Unusable(Flaw::Damaged, path));
+            return Ok(Stored::Unusable(RerunReason::Damaged, path));
         };
         let is_copy = fingerprint != self.manifest.fingerprint
             || run.summary.policy != cell.label
@@ -148,10 +148,10 @@ impl OldRuns {
         // `exact` now settles most of the searches that used to spend its budget.
         let gave_up = cell.is_exact && run.summary.totals.rejected_as(Reason::Budget) > 0;
         let flaw = match () {
-            _ if is_copy => Some(Flaw::Copied),
-            _ if !adds_up(&run) => Some(Flaw::Damaged),
-            _ if run.summary.warmup != cell.warmup => Some(Flaw::Warmup),
-            _ => cell.flaw.or((hides_bandwidth || gave_up).then_some(Flaw::Decisions)),
+            _ if is_copy => Some(RerunReason::Copied),
+            _ if !is_consistent(&run) => Some(RerunReason::Damaged),
+            _ if run.summary.warmup != cell.warmup => Some(RerunReason::Warmup),
+            _ => cell.flaw.or((hides_bandwidth || gave_up).then_some(RerunReason::Decisions)),
         };
         Ok(match flaw {
             Some(flaw) => Stored::Unusable(flaw, path),
@@ -163,7 +163,7 @@ impl OldRuns {
 }
 
 /// A consistency check in place of a checksum: most figures are stored twice in some form.
-fn adds_up(run: &Snapshot) -> bool {
+fn is_consistent(run: &Snapshot) -> bool {
     let (summary, all) = (&run.summary, &run.summary.totals);
     let is_sound = |totals: &Totals| {
         let share = |part: u64| ratio(part as f64, totals.requests as f64);

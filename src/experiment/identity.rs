@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::Plan;
-use super::inputs::{Inputs, essentials};
+use super::inputs::{Inputs, without_irrelevant_keys};
 use crate::error::Result;
 use crate::policy::settings::Program;
 
@@ -44,7 +44,7 @@ impl Identity {
             files.insert(name, hash.clone());
         }
         Ok(Self {
-            scenario: essentials(plan.document.with_paths(file_name)?.root),
+            scenario: without_irrelevant_keys(plan.document.with_paths(file_name)?.root),
             swept_keys: plan.axes.iter().map(|axis| axis.key.clone()).collect(),
             files,
             audit: plan.audit,

@@ -42,7 +42,7 @@ fn to_json(node: &Node) -> Json {
 }
 
 /// The scenario without the keys that affect no run's results.
-pub(super) fn essentials(mut root: Node) -> Json {
+pub(super) fn without_irrelevant_keys(mut root: Node) -> Json {
     IRRELEVANT.iter().for_each(|key| root.remove(key));
     let mut scenario = to_json(&root);
     if let Some(blocks) = scenario.as_object_mut() {
@@ -100,7 +100,7 @@ impl Inputs {
                 vec![json!(corrections.warmup.own), json!(corrections.warmup.stand_ins)];
             extent.extend(corrections.duration.map(|span| json!(span.to_string())));
             let all = json!([
-                essentials(root),
+                without_irrelevant_keys(root),
                 network,
                 written_policy,
                 program,

@@ -16,7 +16,7 @@ pub(super) const THIS_PROGRAM: &str = concat!("slp-sim ", env!("CARGO_PKG_VERSIO
 
 /// Why a stored run must be done again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Flaw {
+pub(super) enum RerunReason {
     Damaged,
     Copied,
     Unverified,
@@ -26,7 +26,7 @@ pub(super) enum Flaw {
     Network,
 }
 
-impl Flaw {
+impl RerunReason {
     pub(super) fn explain(self) -> &'static str {
         match self {
             Self::Damaged => "the file is damaged, or was edited",
@@ -44,7 +44,7 @@ impl Flaw {
 
 pub(super) enum Stored {
     Missing,
-    Unusable(Flaw, PathBuf),
+    Unusable(RerunReason, PathBuf),
     Found { run: Box<Snapshot>, written_by: String },
 }
 
@@ -91,8 +91,10 @@ pub(super) fn load(folder: &Path, key: &str) -> Result<Stored> {
             Some((run, file)) if file.key == key => {
                 Stored::Found { run, written_by: file.written_by.into() }
             }
-            Some(_) => Stored::Unusable(Flaw::Copied, path),
-            None => format_of(&bytes, &path).map(|_| Stored::Unusable(Flaw::Damaged, path))?,
+            Some(_) => Stored::Unusable(RerunReason::Copied, path),
+            None => {
+                format_of(&bytes, &path).map(|_| Stored::Unusable(RerunReason::Damaged, path))?
+            }
         },
     )
 }

@@ -123,7 +123,7 @@ pub struct Record<'a> {
     pub(crate) pools: &'a [PoolId],
     pub(crate) revenue: f64,
     /// What it earns for each unit of time.
-    pub(crate) rent: f64,
+    pub(crate) revenue_rate: f64,
     /// The audit's, if it looked at this rejection.
     pub(crate) verdict: Option<AuditResult>,
 }
@@ -148,7 +148,7 @@ impl<'a> Record<'a> {
             other_takes: &[],
             pools: &[],
             revenue: 0.0,
-            rent: 0.0,
+            revenue_rate: 0.0,
             verdict: None,
         }
     }

@@ -19,7 +19,7 @@ impl Tariff {
 
     /// What it earns for each unit of time.
     #[inline]
-    pub(crate) fn rent(&self, request: &Request, granted: Resource) -> f64 {
+    pub(crate) fn revenue_rate(&self, request: &Request, granted: Resource) -> f64 {
         self.per_resource * granted.to_f64() + self.per_bandwidth * request.bandwidth.to_f64()
     }
 }

@@ -46,13 +46,13 @@ const FIXED: Parameter = Parameter {
 };
 
 /// Whether a route serves a request.
-struct Trial {
+struct RouteTest {
     /// Whether a route on which a whole chain does not fit is passed over.
     must_fit: bool,
     route_check: RouteCheck,
 }
 
-impl Trial {
+impl RouteTest {
     fn passes(&mut self, route: &[EdgeId], request: &Request, view: &View<'_>) -> Result<bool> {
         self.route_check.follow(view.network, request, route).map_err(Error::new)?;
         let need = Need::new(request, view.whole && self.must_fit);
@@ -66,18 +66,18 @@ struct KShortest {
     k: usize,
     budget: u64,
     yen: Yen,
-    trial: Trial,
+    test: RouteTest,
 }
 
 impl KShortest {
     fn new(network: &Network, k: usize, budget: u64) -> Self {
-        let trial = Trial { must_fit: true, route_check: RouteCheck::new(network) };
-        Self { k, budget, yen: Yen::new(network), trial }
+        let test = RouteTest { must_fit: true, route_check: RouteCheck::new(network) };
+        Self { k, budget, yen: Yen::new(network), test }
     }
 
     fn shortest(network: &Network, budget: u64) -> Self {
         let mut search = Self::new(network, 1, budget);
-        search.trial.must_fit = false;
+        search.test.must_fit = false;
         search
     }
 }
@@ -87,7 +87,7 @@ impl Algorithm for KShortest {
         let (mut budget, mut tried, mut found) = (Budget::new(self.budget, view), 0, false);
         self.yen.start(request, view, &mut budget);
         while !found && tried < self.k && self.yen.advance(request, view, &mut budget) {
-            found = self.trial.passes(&self.yen.route, request, view)?;
+            found = self.test.passes(&self.yen.route, request, view)?;
             tried += 1;
         }
         Ok(budget.conclude(found.then_some(&self.yen.route)))
@@ -109,7 +109,7 @@ impl Fixed {
         view: &View<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<bool> {
-        let KShortest { k, yen, trial, .. } = &mut self.search;
+        let KShortest { k, yen, test, .. } = &mut self.search;
         let all_open = View { bandwidth_demand: 0, closed: &[], ..*view };
         let (mut routes, mut found) = (Routes::default(), false);
         yen.start(request, &all_open, budget);
@@ -122,9 +122,9 @@ impl Fixed {
                 routes.unlisted_from = request.max_cost + Cost(1);
                 break;
             }
-            found = trial.passes(&yen.route, request, view)?;
-            routes.listed.push((trial.route_check.cost, yen.route.as_slice().into()));
-            routes.unlisted_from = trial.route_check.cost;
+            found = test.passes(&yen.route, request, view)?;
+            routes.listed.push((test.route_check.cost, yen.route.as_slice().into()));
+            routes.unlisted_from = test.route_check.cost;
         }
         routes.listed.shrink_to_fit();
         self.table.replace((request.source, request.target), routes);
@@ -135,10 +135,10 @@ impl Fixed {
 impl Algorithm for Fixed {
     fn decide(&mut self, request: &Request, view: &View<'_>) -> Result<Decision<'_>> {
         if let Some(routes) = self.table.get((request.source, request.target)) {
-            let KShortest { k, yen, trial, .. } = &mut self.search;
+            let KShortest { k, yen, test, .. } = &mut self.search;
             for (_, route) in routes.listed.iter().take_while(|(cost, _)| *cost <= request.max_cost)
             {
-                if trial.passes(route, request, view)? {
+                if test.passes(route, request, view)? {
                     route[..].clone_into(&mut yen.route);
                     return Ok(Decision::Route(&self.search.yen.route));
                 }

@@ -122,8 +122,9 @@ impl Algorithm for Selective {
         } else {
             pricing.search_routes(self.examine, prices, budget);
         }
-        let is_admitted =
-            pricing.least().map(|price| prices.agree(price, self.may_decline) || !self.may_decline);
+        let is_admitted = pricing
+            .least()
+            .map(|price| prices.accept_price(price, self.may_decline) || !self.may_decline);
 
         if is_new {
             match subsets {

@@ -158,7 +158,7 @@ pub(crate) fn warnings_with(
             "the network is disconnected, in {parts} parts that no route joins; add links if that is not meant"
         ));
     }
-    if let Some(finding) = dead_ends(network) {
+    if let Some(finding) = unreachable_pairs(network) {
         let remedy = if scenario.document.has("network.import") {
             "if the file lists each cable once, add `two_way: true` to `import`"
         } else {
@@ -177,9 +177,9 @@ pub(crate) fn warnings_with(
 }
 
 /// Says how many pairs of nodes have a route, if one-way links leave some without.
-pub(crate) fn dead_ends(network: &Network) -> Option<String> {
+pub(crate) fn unreachable_pairs(network: &Network) -> Option<String> {
     let (reach, nodes) = (network.reach(), network.nodes().len() as u64);
-    reach.has_dead_ends().then(|| {
+    reach.has_unreachable_pairs().then(|| {
         let share = reach.joined_pairs().map_or(String::new(), |joined| {
             format!(", so only {joined} of {} pairs have a route", nodes * (nodes - 1))
         });

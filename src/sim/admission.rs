@@ -91,9 +91,9 @@ impl Admission {
         record.other_takes = &self.taken.other_takes;
         let request = record.request;
         let tariff = Tariff::of(request, &setup.tariffs);
-        record.rent = tariff.rent(request, request.min_resource.min(self.offered));
+        record.revenue_rate = tariff.revenue_rate(request, request.min_resource.min(self.offered));
         let held = if request.holding == Time::FOREVER { 0.0 } else { request.holding.to_f64() };
-        record.revenue = tariff.per_request + record.rent * held;
+        record.revenue = tariff.per_request + record.revenue_rate * held;
     }
 
     /// ⌊ε · `amount`⌋.

@@ -58,7 +58,7 @@ pub(crate) struct Booking {
     pub(super) arrival: Time,
     holding: Time,
     /// Its revenue for each unit of time.
-    pub(super) rent: f64,
+    pub(super) revenue_rate: f64,
     granted: Resource,
 }
 
@@ -68,7 +68,13 @@ impl Booking {
     pub(crate) fn of(record: &Record<'_>) -> Option<Self> {
         let Request { class, arrival, holding, min_resource, .. } = *record.request;
         let granted = min_resource.min(record.resource);
-        (!record.warmup).then_some(Self { class, arrival, holding, rent: record.rent, granted })
+        (!record.warmup).then_some(Self {
+            class,
+            arrival,
+            holding,
+            revenue_rate: record.revenue_rate,
+            granted,
+        })
     }
 
     /// What it carries for each unit of time. Its demand counts in full however it ends.

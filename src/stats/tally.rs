@@ -31,14 +31,14 @@ impl Tally {
             self.granted += request.min_resource.min(record.resource);
             self.revenue.add(record.revenue);
             if request.holding == Time::FOREVER {
-                self.revenue.add_for_ever(record.rent, request.arrival);
+                self.revenue.add_for_ever(record.revenue_rate, request.arrival);
             }
         }
     }
 
     /// Takes back what was booked for the time after `now`.
     pub(super) fn refund(&mut self, booking: &Booking, now: Time) {
-        self.revenue.take_back(booking.rent, now, booking.remaining(now));
+        self.revenue.take_back(booking.revenue_rate, now, booking.remaining(now));
         self.held.take_back(booking.carried(), now, booking.remaining(now));
     }
 

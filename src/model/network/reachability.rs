@@ -44,7 +44,7 @@ impl Reachability {
     }
 
     /// Whether one-way links keep some nodes of one part from reaching others.
-    pub(crate) fn has_dead_ends(&self) -> bool {
+    pub(crate) fn has_unreachable_pairs(&self) -> bool {
         self.onward.len() > self.components
     }
 

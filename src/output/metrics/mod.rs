@@ -18,7 +18,7 @@ pub(crate) use self::push::{Messages, Pusher};
 pub(crate) use self::server::serve;
 pub(crate) use self::source::{Comparison, Source, folder_id, run_id, unique_id};
 
-use self::reading::Reading;
+use self::reading::CellMetrics;
 use crate::limits;
 use crate::model::Reason;
 use crate::output::measures;
@@ -60,7 +60,7 @@ pub(crate) struct Registry {
     names_per_cell: usize,
     /// This includes the runs of omitted cells.
     finished_runs: AtomicUsize,
-    readings: Mutex<Vec<Option<Arc<Reading>>>>,
+    readings: Mutex<Vec<Option<Arc<CellMetrics>>>>,
 }
 
 impl Registry {
@@ -79,19 +79,19 @@ impl Registry {
         self.omitted
     }
 
-    fn readings(&self) -> MutexGuard<'_, Vec<Option<Arc<Reading>>>> {
+    fn readings(&self) -> MutexGuard<'_, Vec<Option<Arc<CellMetrics>>>> {
         self.readings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Replaces what the only cell shows.
     pub(crate) fn show(&self, snapshot: &Snapshot) {
-        let reading = Arc::new(Reading::of(snapshot, self.names_per_cell));
+        let reading = Arc::new(CellMetrics::of(snapshot, self.names_per_cell));
         self.readings()[0] = Some(reading);
     }
 
     /// Adds a finished run to a cell.
     pub(crate) fn add(&self, cell: usize, snapshot: &Snapshot) {
-        let reading = Reading::of(snapshot, self.names_per_cell);
+        let reading = CellMetrics::of(snapshot, self.names_per_cell);
         match self.readings().get_mut(cell) {
             Some(Some(sum)) => Arc::make_mut(sum).absorb(&reading),
             Some(empty) => *empty = Some(Arc::new(reading)),

@@ -62,7 +62,7 @@ fn gauges(snapshot: &Snapshot) -> impl Iterator<Item = (Gauge, Option<f64>)> {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Reading {
+pub(super) struct CellMetrics {
     pub(super) classes: BTreeMap<String, Class>,
     pub(super) rejections: [u64; Reason::ALL.len()],
     /// The numbers of rejections that the audit found missed, infeasible and unknown.
@@ -84,7 +84,7 @@ fn add<const N: usize>(sums: &mut [u64; N], more: [u64; N]) {
     sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
 }
 
-impl Reading {
+impl CellMetrics {
     /// The first `names` classes and the `names` largest domains keep their own names.
     pub(super) fn of(snapshot: &Snapshot, names: usize) -> Self {
         let summary = &snapshot.summary;

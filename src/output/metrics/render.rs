@@ -11,13 +11,13 @@ use metrics_exporter_prometheus::formatting::{
 };
 use metrics_exporter_prometheus::{LabelSet, PrometheusBuilder, PrometheusRecorder};
 
-use super::reading::Reading;
+use super::reading::CellMetrics;
 use super::{CellName, Registry};
 use crate::model::{Reason, ratio};
 
 const METADATA: Metadata<'static> = Metadata::new(module_path!(), Level::INFO, None);
 
-/// In the order of `Reading::histograms`.
+/// In the order of `CellMetrics::histograms`.
 const HISTOGRAMS: [(&str, &str); 3] = [
     ("slp_solver_duration_seconds", "Time that the policy took over one request."),
     ("slp_route_cost", "Cost of the admitted routes, in the scenario's unit."),
@@ -89,7 +89,7 @@ impl Scope<'_> {
         );
     }
 
-    fn record_progress(&self, reading: Option<&Reading>, cell: &CellName, is_compared: bool) {
+    fn record_progress(&self, reading: Option<&CellMetrics>, cell: &CellName, is_compared: bool) {
         let done = reading.map_or(is_compared.then_some(0.0), |reading| reading.progress);
         self.gauge(
             "slp_progress_ratio",
@@ -98,7 +98,7 @@ impl Scope<'_> {
         );
     }
 
-    fn record(&self, reading: &Reading) {
+    fn record(&self, reading: &CellMetrics) {
         for (name, class) in &reading.classes {
             let scope = self.with("class", name);
             for (outcome, count) in
@@ -170,7 +170,7 @@ impl Scope<'_> {
 pub(super) fn render(
     registry: &Registry,
     finished_runs: usize,
-    readings: &[Option<Arc<Reading>>],
+    readings: &[Option<Arc<CellMetrics>>],
 ) -> String {
     let recorder = PrometheusBuilder::new().build_recorder();
     let comparison = registry.source.comparison.as_ref();

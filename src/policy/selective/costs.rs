@@ -11,10 +11,10 @@ use crate::limits;
 use crate::model::{Network, Time, View, to_float};
 
 /// The averaging window, in arrivals, of the overall price level and the mean utilisations.
-const SHORT_MEMORY: f64 = 2000.0;
+const SHORT_WINDOW: f64 = 2000.0;
 /// The window of the constraints' relative prices. More constraints need more evidence.
-const LONG_MEMORY: f64 = 50_000.0;
-const LONG_MEMORY_PER_CONSTRAINT: f64 = 300.0;
+const LONG_WINDOW: f64 = 50_000.0;
+const LONG_WINDOW_PER_CONSTRAINT: f64 = 300.0;
 /// A review recomputes all prices. Reviews are spaced so that the work per arrival is this many
 /// constraints, up to the longest gap below.
 const CONSTRAINTS_REVIEWED_PER_ARRIVAL: usize = 2;
@@ -26,7 +26,7 @@ const NOMINAL_PRICE: f64 = 1e-60;
 /// A floor that keeps a discount from reaching 0.
 const LEAST_UTILISATION: f64 = 0.001;
 /// Below 1, so that no request is declined in favour of others that earn just as much.
-const MOST_OF_A_BID: f64 = 0.95;
+const MOST_OF_WILLINGNESS: f64 = 0.95;
 
 /// The surplus that one request lost because a constraint was in use. Every field is summed over
 /// the active requests that hold the constraint.
@@ -40,7 +40,7 @@ pub(super) struct Loss {
     pub(super) demanded: f64,
     /// The most that the request could have paid for `demanded`: its surplus plus the present
     /// price.
-    pub(super) bid: f64,
+    pub(super) willingness_to_pay: f64,
 }
 
 /// Exponentially weighted sums for one constraint.
@@ -49,12 +49,12 @@ struct Evidence {
     losses: Losses,
     displaced: f64,
     demanded: f64,
-    bids: f64,
+    willingness_to_pay: f64,
     /// The amount held, integrated over time.
     held: f64,
     /// The amounts times the durations that requests took, before and after their discounts.
-    sold: f64,
-    sold_at_discount: f64,
+    usage: f64,
+    discounted_usage: f64,
     taken: f64,
     taken_squared: f64,
     /// Each amount taken, times the most that its request could have taken.
@@ -68,16 +68,33 @@ struct Losses {
 }
 
 impl Evidence {
-    fn fade(&mut self, kept: f64) {
-        let Self { losses, displaced, demanded, bids, held, sold, sold_at_discount, .. } = self;
+    fn decay(&mut self, kept: f64) {
+        let Self {
+            losses,
+            displaced,
+            demanded,
+            willingness_to_pay,
+            held,
+            usage,
+            discounted_usage,
+            ..
+        } = self;
         let takes = [&mut self.taken, &mut self.taken_squared, &mut self.taken_by_demand];
-        let sums = [&mut losses.sum, displaced, demanded, bids, held, sold, sold_at_discount];
+        let sums = [
+            &mut losses.sum,
+            displaced,
+            demanded,
+            willingness_to_pay,
+            held,
+            usage,
+            discounted_usage,
+        ];
         sums.into_iter().chain(takes).for_each(|sum| *sum *= kept);
         losses.squares *= kept * kept;
     }
 
     fn mean_discount(&self) -> f64 {
-        if self.sold_at_discount > 0.0 { self.sold_at_discount / self.sold } else { 1.0 }
+        if self.discounted_usage > 0.0 { self.discounted_usage / self.usage } else { 1.0 }
     }
 
     /// The amount × time by which the losses are divided to give a price.
@@ -103,8 +120,8 @@ pub(super) struct PriceTerms {
 /// The recent rate of loss that all active requests together cause to others. Prices are scaled so
 /// that the active requests pay exactly this rate, which lets prices follow a changing load.
 #[derive(Default)]
-struct Level {
-    rent: f64,
+struct PriceLevel {
+    loss_rate: f64,
     loss: f64,
     time: f64,
 }
@@ -113,7 +130,7 @@ pub(super) struct ImpliedCosts {
     constraints: Vec<Constraint>,
     evidence: Vec<Evidence>,
     terms: Vec<PriceTerms>,
-    level: Level,
+    level: PriceLevel,
     traffic: Traffic,
     /// The share of the undiscounted prices that the losing requests could have paid, at most 1.
     /// Free capacity is worth no more than that. Prices overshoot when a peak fills constraints
@@ -134,7 +151,7 @@ impl ImpliedCosts {
             constraints,
             evidence: vec![Evidence::default(); count],
             terms: vec![PriceTerms::default(); count],
-            level: Level::default(),
+            level: PriceLevel::default(),
             traffic: Traffic::default(),
             affordable: 1.0,
             arrivals: 0,
@@ -152,7 +169,7 @@ impl ImpliedCosts {
     /// Whether the prices rest on no observed loss, and so cannot justify declining a request.
     #[inline]
     pub(super) fn are_nominal(&self) -> bool {
-        self.level.rent == 0.0
+        self.level.loss_rate == 0.0
     }
 
     /// Call it once for each arrival.
@@ -170,7 +187,7 @@ impl ImpliedCosts {
     /// Records an arrival's revenue. Call it once for each arrival, before the decision.
     #[inline]
     pub(super) fn note_offer(&mut self, now: Time, revenue: f64) {
-        let memory = SHORT_MEMORY.min(self.arrivals as f64 / 2.0);
+        let memory = SHORT_WINDOW.min(self.arrivals as f64 / 2.0);
         self.traffic.observe(now, revenue, memory / (memory + 1.0));
     }
 
@@ -191,12 +208,12 @@ impl ImpliedCosts {
         evidence.losses.squares += gross * gross;
         evidence.displaced += loss.displaced;
         evidence.demanded += loss.demanded;
-        evidence.bids += loss.bid;
+        evidence.willingness_to_pay += loss.willingness_to_pay;
         self.traffic.note_loss(loss.surplus);
         self.level.loss += loss.surplus;
         if !self.are_nominal() {
             self.level.loss += loss.unpaid;
-            self.level.time += loss.unpaid / self.level.rent;
+            self.level.time += loss.unpaid / self.level.loss_rate;
         }
     }
 
@@ -210,8 +227,8 @@ impl ImpliedCosts {
         network: &Network,
     ) {
         let evidence = &mut self.evidence[constraint.index(network)];
-        evidence.sold += amount * duration;
-        evidence.sold_at_discount += amount * duration * discount;
+        evidence.usage += amount * duration;
+        evidence.discounted_usage += amount * duration * discount;
         evidence.taken += amount;
         evidence.taken_squared += amount * amount;
         evidence.taken_by_demand += amount * demand;
@@ -227,8 +244,8 @@ impl ImpliedCosts {
     /// Updates the evidence, assuming that what is held now was held since the last review.
     fn measure(&mut self, elapsed: f64, view: &View<'_>) {
         let long =
-            self.kept(LONG_MEMORY.max(LONG_MEMORY_PER_CONSTRAINT * self.constraints.len() as f64));
-        let short = self.kept(SHORT_MEMORY);
+            self.kept(LONG_WINDOW.max(LONG_WINDOW_PER_CONSTRAINT * self.constraints.len() as f64));
+        let short = self.kept(SHORT_WINDOW);
         for constraint in &self.constraints {
             let index = constraint.index(view.network);
             let (evidence, terms) = (&mut self.evidence[index], &mut self.terms[index]);
@@ -243,13 +260,13 @@ impl ImpliedCosts {
                 terms.typical_take = evidence.taken_squared / evidence.taken;
                 terms.typical_demand = evidence.taken_by_demand / evidence.taken;
             }
-            evidence.fade(long);
+            evidence.decay(long);
         }
-        let Level { rent, loss, time } = &mut self.level;
+        let PriceLevel { loss_rate, loss, time } = &mut self.level;
         (*loss, *time) = (short * *loss, short * (*time + elapsed));
         // Without a floor, a long spell of light load would make prices too small to divide by.
-        *rent = Some(*loss / *time)
-            .filter(|rent| rent.is_finite() && *rent > NOMINAL_PRICE)
+        *loss_rate = Some(*loss / *time)
+            .filter(|loss_rate| loss_rate.is_finite() && *loss_rate > NOMINAL_PRICE)
             .unwrap_or(0.0);
     }
 
@@ -268,7 +285,7 @@ impl ImpliedCosts {
             (losses.squares.is_normal() && exposure.is_normal())
                 .then(|| (loss, exposure * (loss / losses.sum)))
         });
-        let mut rent = 0.0;
+        let mut loss_rate = 0.0;
         for constraint in &self.constraints {
             let index = constraint.index(network);
             let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
@@ -276,17 +293,17 @@ impl ImpliedCosts {
                 (evidence.losses.sum + loss * terms.utilisation) / (evidence.exposure() + exposure)
             });
             let held = to_float(constraint.capacity(network)) * terms.utilisation;
-            rent += terms.when_full * held * evidence.mean_discount();
+            loss_rate += terms.when_full * held * evidence.mean_discount();
         }
-        let scale = if rent > 0.0 { self.level.rent / rent } else { 0.0 };
-        let (mut bids, mut asked) = (0.0, 0.0);
+        let scale = if loss_rate > 0.0 { self.level.loss_rate / loss_rate } else { 0.0 };
+        let (mut willingness_to_pay, mut asked) = (0.0, 0.0);
         for constraint in &self.constraints {
             let index = constraint.index(network);
             let (evidence, terms) = (&self.evidence[index], &mut self.terms[index]);
             terms.when_full = scale * terms.when_full + NOMINAL_PRICE * terms.utilisation;
-            bids += evidence.bids;
+            willingness_to_pay += evidence.willingness_to_pay;
             asked += terms.when_full * evidence.demanded;
         }
-        self.affordable = (MOST_OF_A_BID * bids / asked).min(1.0);
+        self.affordable = (MOST_OF_WILLINGNESS * willingness_to_pay / asked).min(1.0);
     }
 }

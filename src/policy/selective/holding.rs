@@ -67,8 +67,12 @@ impl HoldingEstimator {
                     if request.holding == Time::FOREVER { elapsed } else { request.holding };
                 let length = length.to_f64();
                 (*total, *count) = (*total + length, *count + 1.0);
-                let lapses = length / (POOL_MEMORY * *total / *count);
-                let present_share = if lapses > 0.0 { -libm::expm1(-lapses) / lapses } else { 1.0 };
+                let relaxation_times = length / (POOL_MEMORY * *total / *count);
+                let present_share = if relaxation_times > 0.0 {
+                    -libm::expm1(-relaxation_times) / relaxation_times
+                } else {
+                    1.0
+                };
                 HoldingTime { length, present_share }
             }
         }

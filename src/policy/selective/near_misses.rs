@@ -42,14 +42,14 @@ impl NearMisses {
     ) {
         self.known.clear();
         pricing.for_each_alternative(prices, |route, allocator, prices| {
-            self.weigh(route, allocator, prices)
+            self.evaluate(route, allocator, prices)
         });
         for Miss { constraint, price, share } in self.misses.drain(..) {
             prices.charge(constraint, price, share);
         }
     }
 
-    fn weigh(
+    fn evaluate(
         &mut self,
         route: Found<'_>,
         allocator: &mut Allocator,
@@ -68,19 +68,19 @@ impl NearMisses {
             let would_open = |link: Constraint| {
                 link.free(view) + u128::from(prices.release(link)) >= request.bandwidth.0
             };
-            if let Some(draw) = as_it_is.filter(|_| closed.clone().all(would_open)) {
-                let (price, share) = (links + draw, 1.0 / count as f64);
+            if let Some(pool_price) = as_it_is.filter(|_| closed.clone().all(would_open)) {
+                let (price, share) = (links + pool_price, 1.0 / count as f64);
                 closed.for_each(|constraint| self.note(Miss { constraint, price, share }, prices));
             }
             return;
         }
         for &pool in pools {
             if let Some(more) = release_of(pool, prices)
-                && let Some(draw) = allocator.cheapest(pools, Some(&(pool, more)), prices)
-                && as_it_is.is_none_or(|as_it_is| draw < as_it_is)
+                && let Some(pool_price) = allocator.cheapest(pools, Some(&(pool, more)), prices)
+                && as_it_is.is_none_or(|as_it_is| pool_price < as_it_is)
             {
                 let constraint = Constraint::Pool(pool, scarcest_resource(pool, request, view));
-                self.note(Miss { constraint, price: links + draw, share: 1.0 }, prices);
+                self.note(Miss { constraint, price: links + pool_price, share: 1.0 }, prices);
             }
         }
     }

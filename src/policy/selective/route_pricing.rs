@@ -38,10 +38,10 @@ impl Best {
         let (links, least) = (prices.of_links(route.edges), self.price);
         let is_less = |price: f64| least.is_none_or(|least| price < least);
         if is_less(links)
-            && let Some(draw) = self.allocator.cheapest(route.pools, None, prices)
-            && is_less(links + draw)
+            && let Some(pool_price) = self.allocator.cheapest(route.pools, None, prices)
+            && is_less(links + pool_price)
         {
-            self.price = Some(links + draw);
+            self.price = Some(links + pool_price);
             route.edges.clone_into(&mut self.edges);
             std::mem::swap(&mut self.takes, &mut self.allocator.takes);
             std::mem::swap(&mut self.placement, &mut self.allocator.placement);
@@ -121,17 +121,17 @@ impl RoutePricing {
         });
     }
 
-    /// Calls `weigh` with the cheapest route, and with some routes of the idle network. `weigh`
+    /// Calls `evaluate` with the cheapest route, and with some routes of the idle network. `evaluate`
     /// gets the allocator too, which has already priced many of their pools.
     pub(super) fn for_each_alternative(
         &mut self,
         prices: &mut ShadowPrices<'_>,
-        mut weigh: impl FnMut(Found<'_>, &mut Allocator, &mut ShadowPrices<'_>),
+        mut evaluate: impl FnMut(Found<'_>, &mut Allocator, &mut ShadowPrices<'_>),
     ) {
         let Self { best: Best { price, edges, allocator, .. }, check, least_price, search } = self;
         let (request, view) = (prices.request, prices.view);
         if price.is_some() && check.follow(view.network, request, edges).is_ok() {
-            weigh(Found { edges, pools: &check.pools }, allocator, prices);
+            evaluate(Found { edges, pools: &check.pools }, allocator, prices);
         }
         if view.limits_bandwidth()
             && let Some(route) =
@@ -139,11 +139,11 @@ impl RoutePricing {
                     prices.of_edge(edge)
                 })
         {
-            weigh(route, allocator, prices);
+            evaluate(route, allocator, prices);
         }
         let idle = View { bandwidth_demand: 0, ..view.with_idle_pools() };
         search.explore(request, &idle, &mut Budget::new(BUDGET_FOR_ALTERNATIVES, view), |route| {
-            weigh(route, allocator, prices);
+            evaluate(route, allocator, prices);
             Next::Any(STEPS_FOR_ALTERNATIVES)
         });
     }

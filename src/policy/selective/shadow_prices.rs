@@ -31,7 +31,7 @@ pub(super) struct ShadowPrices<'a> {
     holding_time: HoldingTime,
     revenue: f64,
     /// The price at which the request is admitted, once it is.
-    agreed: Option<f64>,
+    accepted_price: Option<f64>,
 }
 
 impl<'a> ShadowPrices<'a> {
@@ -44,10 +44,10 @@ impl<'a> ShadowPrices<'a> {
         discounts: &'a mut Discounts,
     ) -> Self {
         let tariff = Tariff::of(request, view.tariffs);
-        let revenue =
-            tariff.per_request + tariff.rent(request, request.min_resource) * holding_time.length;
+        let revenue = tariff.per_request
+            + tariff.revenue_rate(request, request.min_resource) * holding_time.length;
         discounts.known.clear();
-        Self { request, view, costs, discounts, holding_time, revenue, agreed: None }
+        Self { request, view, costs, discounts, holding_time, revenue, accepted_price: None }
     }
 
     /// Records the arrival. Call it once for each, before the decision.
@@ -82,19 +82,19 @@ impl<'a> ShadowPrices<'a> {
     /// Returns whether the request earns at least what it would cost others at this price.
     /// If it could be declined, only the justified share of that cost counts.
     #[inline]
-    pub(super) fn agree(&mut self, price: f64, may_decline: bool) -> bool {
+    pub(super) fn accept_price(&mut self, price: f64, may_decline: bool) -> bool {
         let cost = price * self.holding_time.length;
         let is_worth_it = cost <= self.revenue
             || self.costs.are_nominal()
             || (may_decline && cost * self.costs.justified_share() <= self.revenue);
-        self.agreed = is_worth_it.then_some(price);
+        self.accepted_price = is_worth_it.then_some(price);
         is_worth_it
     }
 
     /// Only a price below this would leave the request better off than it is.
     #[inline]
     pub(super) fn ceiling(&self) -> f64 {
-        self.agreed.unwrap_or(f64::INFINITY).min(self.revenue / self.holding_time.length)
+        self.accepted_price.unwrap_or(f64::INFINITY).min(self.revenue / self.holding_time.length)
     }
 
     #[inline(always)]
@@ -138,7 +138,9 @@ impl<'a> ShadowPrices<'a> {
     /// constraint. Each holder of the constraint is charged the saving, times `weight`.
     pub(super) fn charge(&mut self, constraint: Constraint, price: f64, weight: f64) {
         let (release, length) = (self.release(constraint) as f64, self.holding_time.length);
-        let forgone = self.agreed.map_or(self.revenue, |agreed| self.revenue.min(agreed * length));
+        let forgone = self
+            .accepted_price
+            .map_or(self.revenue, |accepted_price| self.revenue.min(accepted_price * length));
         let gain = forgone - price * length;
         if release > 0.0 && gain > 0.0 {
             let holders = weight * to_float(constraint.held(self.view)) / release;
@@ -148,9 +150,9 @@ impl<'a> ShadowPrices<'a> {
             let loss = Loss {
                 surplus: holders * gain,
                 displaced: holders * amount * length * self.discount(constraint),
-                unpaid: if self.agreed.is_some() { 0.0 } else { holders * price * length },
+                unpaid: if self.accepted_price.is_some() { 0.0 } else { holders * price * length },
                 demanded,
-                bid: holders * gain + demanded * self.price(constraint),
+                willingness_to_pay: holders * gain + demanded * self.price(constraint),
             };
             self.costs.note_loss(constraint, loss, self.view.network);
         }

@@ -7,7 +7,7 @@ use crate::workload::trace_defaults::Rules;
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;
 /// A line that names this many columns is the header, whatever follows.
-const CONVINCING: usize = 6;
+const LEAST_HEADER_COLUMNS: usize = 6;
 const SEPARATORS: [u8; 4] = *b",;\t|";
 
 type Positions = [Option<usize>; Column::ALL.len()];
@@ -72,7 +72,7 @@ impl Line {
                     (most, best) = (known, Some(line));
                 }
             }
-            if most >= CONVINCING {
+            if most >= LEAST_HEADER_COLUMNS {
                 break;
             }
         }

@@ -76,7 +76,7 @@ impl Shape {
                     <[u32; 2]>::from(links[end / 2])[end % 2]
                 };
                 let links = grow(count, links as usize, pick);
-                ((0..count).map(|i| sunflower(f64::from(i))).collect(), links)
+                ((0..count).map(|i| spiral_point(f64::from(i))).collect(), links)
             }
         };
         Layout { names: (0..count).map(|i| format!("d{i}")).collect(), centres, links }
@@ -85,7 +85,7 @@ impl Shape {
 
 /// Spreads points evenly over a disc, on a golden-angle spiral. The first ones, which become the
 /// hubs, lie in the middle.
-fn sunflower(number: f64) -> [f64; 2] {
+fn spiral_point(number: f64) -> [f64; 2] {
     let (radius, angle) = (0.7 * number.sqrt(), number * TAU * 0.381_966);
     [radius * libm::sin(angle), radius * libm::cos(angle)]
 }

@@ -55,14 +55,14 @@ pub(super) struct Variant<'a> {
 /// An attribute that is a usable number on every link, and a variant of one of the `usual` names.
 /// Earlier names take precedence.
 pub(super) fn variant<'a>(graph: &'a Graph, usual: &[&str]) -> Option<Variant<'a>> {
-    const FILLERS: [&str; 5] = ["link", "edge", "prop", "propagation", "in"];
+    const IGNORED_WORDS: [&str; 5] = ["link", "edge", "prop", "propagation", "in"];
     let values = |name: &'a str| graph.links.iter().map(move |link| link.attributes.number(name));
     let is_usable = |text: Option<&str>| {
         text.and_then(units::magnitude).is_some_and(|value| value.is_finite() && value >= 0.0)
     };
     let ranked = numeric(graph).filter_map(|name| {
         let mut words = words(name);
-        words.retain(|word| !FILLERS.contains(&word.as_str()));
+        words.retain(|word| !IGNORED_WORDS.contains(&word.as_str()));
         let (word, unit) = match &words[..] {
             [word] => (word, None),
             [word, unit] => (word, Some(units::unit(unit).filter(|unit| unit.0 != Kind::Rate)?)),

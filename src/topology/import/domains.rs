@@ -57,7 +57,7 @@ fn by_attribute(graph: &Graph, name: &str, context: &mut Context<'_>) -> Checked
         values.map(|value| value.map(|value| names.insert_full(value).0 as u32)).collect();
     let mut note = format!("domains: {} by the node attribute `{name}`", names.len());
     for node in &nodes {
-        if let (Some(old), Some(new)) = (node.formerly(name), node.get(name))
+        if let (Some(old), Some(new)) = (node.legacy_value(name), node.get(name))
             && old != new
         {
             // Earlier releases made two domains of two spellings of one name.

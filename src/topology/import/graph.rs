@@ -59,7 +59,7 @@ impl Attributes {
     }
 
     /// What earlier releases read as this attribute.
-    pub(super) fn formerly(&self, name: &str) -> Option<&str> {
+    pub(super) fn legacy_value(&self, name: &str) -> Option<&str> {
         match self.former.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
             Some((_, text)) => Some(&**text).filter(|text| !text.is_empty()),
             None => self.get(name),
@@ -189,7 +189,7 @@ impl Builder {
     }
 
     /// Adds an attribute that earlier releases did not find.
-    pub(super) fn set_anew(
+    pub(super) fn set_without_legacy(
         &mut self,
         attributes: &mut Attributes,
         name: &str,

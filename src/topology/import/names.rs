@@ -41,8 +41,8 @@ fn unique(written: &[(&str, &str)], is_taken: impl Fn(usize, &str) -> bool) -> V
 }
 
 /// The label and the id as earlier releases read them.
-fn formerly_written(node: &Node) -> (&str, &str) {
-    let former = |name| node.attributes.formerly(name);
+fn legacy_label_and_id(node: &Node) -> (&str, &str) {
+    let former = |name| node.attributes.legacy_value(name);
     let id =
         former("id").filter(|_| node.attributes.get("id") == Some(&node.id)).unwrap_or(&node.id);
     (former("label").or(former("name")).unwrap_or(id), id)
@@ -63,8 +63,9 @@ pub(super) fn of_nodes(
     let written = labels.iter().zip(&graph.nodes);
     let written: Vec<_> =
         written.map(|(label, node)| (label.unwrap_or(&node.id), &*node.id)).collect();
-    let formerly: Vec<_> = graph.nodes.iter().chain(&graph.groups).map(formerly_written).collect();
-    let former = unique(&formerly, |_, _| false);
+    let legacy_value: Vec<_> =
+        graph.nodes.iter().chain(&graph.groups).map(legacy_label_and_id).collect();
+    let former = unique(&legacy_value, |_, _| false);
     let owners: FxHashMap<_, _> = former.iter().map(String::as_str).zip(0..written.len()).collect();
     let names = unique(&written, |node, name| owners.get(name).is_some_and(|&owner| owner != node));
 

@@ -40,7 +40,7 @@ impl<Q: Quantity> Source<Q> {
             items.iter().map(value).collect::<Checked<_>>().map_err(|fault| key.locate(fault))?;
 
         let is_implied =
-            |item: &&&Attributes| item.get(name) == Some("0") && item.formerly(name).is_none();
+            |item: &&&Attributes| item.get(name) == Some("0") && item.legacy_value(name).is_none();
         let implied = items.iter().filter(is_implied).count();
         if implied > 0 && default.map_or(is_bandwidth, |default| default.raw() > 0) {
             context.corrected(format!(

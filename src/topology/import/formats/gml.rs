@@ -170,7 +170,7 @@ impl<'a> Parser<'a> {
         if let Some(label) =
             drawn_label.filter(|_| item.get("label").or(item.get("name")).is_none())
         {
-            self.builder.set_anew(&mut item, "label", &unescape(label, entities::any))?;
+            self.builder.set_without_legacy(&mut item, "label", &unescape(label, entities::any))?;
         }
         Ok(item)
     }

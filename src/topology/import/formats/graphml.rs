@@ -59,7 +59,7 @@ pub(super) fn read(root: Node<'_, '_>) -> Read<Graph> {
         if attributes.get("label").or(attributes.get("name")).is_none()
             && let Some(label) = yed::label(element)
         {
-            builder.set_anew(&mut attributes, "label", &label)?;
+            builder.set_without_legacy(&mut attributes, "label", &label)?;
         }
         if is_edge {
             let by_default = graph.attribute("edgedefault") == Some("directed");

@@ -50,7 +50,7 @@ pub(super) fn read(root: Node<'_, '_>) -> Read<Graph> {
                 }
                 // The native format writes 0 where this one leaves the module out.
                 if attributes.get("capacity").is_none() {
-                    builder.set_anew(&mut attributes, "capacity", "0")?;
+                    builder.set_without_legacy(&mut attributes, "capacity", "0")?;
                 }
                 builder.link(ends(), false, attributes)?;
             }
