@@ -1,6 +1,7 @@
 """The speed of the Gymnasium environments, as ratios to a Python policy behind the pipe.
 
-Install the package, then run `python benches/environment.py`. docs/background/performance.md has the figures.
+Install the package, then run `python benches/environment.py`.
+docs/background/performance.md has the figures.
 """
 
 import json

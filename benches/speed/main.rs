@@ -5,7 +5,6 @@ mod boost;
 mod commands;
 #[path = "../../tests/suite/support/plain.rs"]
 mod plain;
-mod release;
 mod table;
 
 use std::cell::LazyCell;
@@ -39,15 +38,11 @@ fn own(scenario: &Scenario) -> Timing {
 }
 
 fn against_untuned_searches(table: &Table) {
-    for (name, target) in [("grid4", 60.0), ("grid4-loose", 300.0)] {
+    for name in ["grid4", "grid4-loose"] {
         let scenario = case(name, &[]);
         let epsilon = scenario.policy().unwrap().epsilon();
         table.measure(
-            &Row {
-                case: &format!("`{name}`"),
-                compared: "`fptas` over plain",
-                target: Some(target),
-            },
+            &Row { case: &format!("`{name}`"), compared: "`fptas` over plain" },
             || time(&scenario, &mut Plain::new(scenario.network(), epsilon)),
             || own(&scenario),
         );
@@ -55,7 +50,7 @@ fn against_untuned_searches(table: &Table) {
     let both = case("grid16", &[]);
     let distance = case("grid16", &["policy.bound=distance", "policy.budget=unlimited"]);
     let compared = "`fptas` over itself with the distance bound alone";
-    let row = Row { case: "`grid16`", compared, target: Some(30.0) };
+    let row = Row { case: "`grid16`", compared };
     table.measure(&row, || own(&distance), || own(&both));
 }
 
@@ -63,7 +58,7 @@ fn against_boost(table: &Table, scratch: &Path) {
     let (fptas, exact) = (case("grid4-idle", &[]), case("grid4-idle", &["policy=exact"]));
     let boost = LazyCell::new(|| Boost::prepare(&exact, scratch));
     for (compared, scenario) in [("`fptas` over Boost", &fptas), ("`exact` over Boost", &exact)] {
-        let row = Row { case: "`grid4-idle`", compared, target: None };
+        let row = Row { case: "`grid4-idle`", compared };
         if !table.wants(&row) {
             continue;
         }
@@ -76,7 +71,9 @@ fn against_boost(table: &Table, scratch: &Path) {
     }
 }
 
-fn against_the_release(table: &Table) {
+/// Against the program that `SLP_SIM_BASELINE` names, to see what a change does to the speed.
+fn against_another_build(table: &Table) {
+    let Some(baseline) = std::env::var_os("SLP_SIM_BASELINE") else { return };
     let (loose, long) = (path_of_case("grid4-loose"), path_of_case("grid16"));
     let overloaded =
         ["workload.arrival_rate=12", "workload.max_stretch=5", "run={requests: 300, warmup: 0}"];
@@ -85,59 +82,40 @@ fn against_the_release(table: &Table) {
         "workload.endpoints.nearby.hops=8",
         "run={requests: 50000, warmup: 0}",
     ];
-    let rows: [(&str, &str, &str, &[&str], f64); 8] = [
-        ("`configs/grid.yaml`", "fptas", GRID, &[], 1.5),
-        ("`configs/grid.yaml`", "exact", GRID, &["policy=exact"], 1.5),
+    let rows: [(&str, &str, &str, &[&str]); 8] = [
+        ("`configs/grid.yaml`", "fptas", GRID, &[]),
+        ("`configs/grid.yaml`", "exact", GRID, &["policy=exact"]),
         (
             "The grid overloaded, with a stretch of 5",
             "exact",
             GRID,
             &[&overloaded[..], &["policy=exact"]].concat(),
-            10.0,
         ),
-        ("`grid4-loose`", "fptas", &loose, &[], 1.0),
-        ("`grid16`", "fptas", &long, &[], 1.0),
-        ("A grid of 101,124 nodes", "fptas", GRID, &large, 1.0),
+        ("`grid4-loose`", "fptas", &loose, &[]),
+        ("`grid16`", "fptas", &long, &[]),
+        ("A grid of 101,124 nodes", "fptas", GRID, &large),
         (
             "`tests/cases/backbone.yaml`",
             "exact",
             "tests/cases/backbone.yaml",
             &["run.requests=1000"],
-            100.0,
         ),
-        (
-            "`configs/services.yaml`",
-            "exact",
-            "configs/services.yaml",
-            &["run={requests: 700000}"],
-            1.0,
-        ),
+        ("`configs/services.yaml`", "exact", "configs/services.yaml", &["run={requests: 200000}"]),
     ];
-    let baseline = LazyCell::new(release::baseline);
-    for (case, policy, file, overrides, target) in rows {
-        let compared = &format!("`{policy}` over that of commit {}", release::COMMIT);
-        let row = Row { case, compared, target: Some(target) };
-        if !table.wants(&row) {
-            continue;
-        }
-        let Some(baseline) = &*baseline else {
-            return eprintln!(
-                "The rows against {} are left out. They need the git history.",
-                release::COMMIT
-            );
-        };
+    for (case, policy, file, overrides) in rows {
+        let row = Row { case, compared: &format!("`{policy}` over that of the baseline") };
         let run = |program: &Path| commands::run(program, file, overrides);
-        table.measure(&row, || run(baseline), || run(OURS.as_ref()));
+        table.measure(&row, || run(baseline.as_ref()), || run(OURS.as_ref()));
     }
 }
 
 fn jobs_and_metrics(table: &Table, scratch: &Path) {
     let compared = "`compare` with two jobs over one";
-    let row = Row { case: "`configs/policies-vs-load.yaml`", compared, target: Some(1.8) };
+    let row = Row { case: "`configs/policies-vs-load.yaml`", compared };
     table.measure(&row, || commands::compare("1", scratch), || commands::compare("2", scratch));
 
     let compared = "Pushing, and scraped ten times a second, over not exporting";
-    let row = Row { case: "`configs/grid.yaml`", compared, target: Some(0.95) };
+    let row = Row { case: "`configs/grid.yaml`", compared };
     table.measure(&row, || commands::run(OURS.as_ref(), GRID, &[]), || commands::export(GRID));
 }
 
@@ -147,7 +125,7 @@ fn against_priced(table: &Table) {
         let rate = format!("workload.arrival_rate={rate}");
         let run =
             |policy| commands::run(OURS.as_ref(), GRID, &[policy, &rate, "run.requests=100000"]);
-        let row = Row { case, compared: "`selective` over `priced`", target: Some(2.0) };
+        let row = Row { case, compared: "`selective` over `priced`" };
         table.measure(&row, || run("policy=priced"), || run("policy=selective"));
     }
 }
@@ -158,7 +136,7 @@ fn main() {
         Table::begin(std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect());
     against_untuned_searches(&table);
     against_boost(&table, scratch.path());
-    against_the_release(&table);
+    against_another_build(&table);
     jobs_and_metrics(&table, scratch.path());
     against_priced(&table);
 }

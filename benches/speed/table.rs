@@ -41,7 +41,6 @@ fn spread(mut values: [f64; ROUNDS]) -> String {
 pub(crate) struct Row<'a> {
     pub(crate) case: &'a str,
     pub(crate) compared: &'a str,
-    pub(crate) target: Option<f64>,
 }
 
 pub(crate) struct Table {
@@ -51,8 +50,8 @@ pub(crate) struct Table {
 impl Table {
     /// Prints the heading. Only rows that contain every word of `filter` will follow.
     pub(crate) fn begin(filter: Vec<String>) -> Self {
-        println!("| Case | Compared | Other, µs | Ours, µs | Ratio | Target |");
-        println!("|---|---|--:|--:|--:|--:|");
+        println!("| Case | Compared | Other, µs | Ours, µs | Ratio |");
+        println!("|---|---|--:|--:|--:|");
         Self { filter }
     }
 
@@ -75,13 +74,12 @@ impl Table {
             (microseconds_a_request(&other), microseconds_a_request(&ours))
         });
         println!(
-            "| {} | {} | {} | {} | {} | {} |",
+            "| {} | {} | {} | {} | {} |",
             row.case,
             row.compared,
             spread(rounds.map(|(other, _)| other)),
             spread(rounds.map(|(_, ours)| ours)),
             spread(rounds.map(|(other, ours)| other / ours)),
-            row.target.map_or(String::new(), |target| target.to_string()),
         );
     }
 }
