@@ -1,7 +1,7 @@
 """Whether capacity added by blame saves more rejections than the same amount spread evenly.
 
 Install the package, then run `python scripts/blame_study.py [TOPOLOGY …]`. Each topology file adds
-a row, with a pool on every node. docs/guides/planning.md has the table.
+a row, with a pool on every node. docs/guides/planning.md has the result.
 """
 
 import statistics

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Where `priced` and `selective` help, on several networks and loads: the tables of docs/guides/admission.md.
+# Where `priced` and `selective` help, on several networks and loads. docs/guides/admission.md sums it up.
 # It takes a few minutes, and needs jq. SLP_SIM names the program, if it is not on the PATH.
 set -euo pipefail
 cd "$(dirname "$0")/.."

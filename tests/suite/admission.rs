@@ -51,7 +51,7 @@ fn trunk_reservation(load: f64, reserve: usize) -> f64 {
     (0..SERVERS).map(earned).sum::<f64>() / states.iter().sum::<f64>()
 }
 
-/// With `--nocapture` it prints the table of `docs/guides/admission.md`.
+/// With `--nocapture` it prints the figures of `docs/background/validation.md`.
 #[test]
 fn on_one_pool_selective_comes_near_the_best_trunk_reservation() {
     for load in [15.0, 20.0, 30.0, 45.0] {

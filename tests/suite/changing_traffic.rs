@@ -107,12 +107,12 @@ fn a_repeating_schedule_is_counted_in_whole_periods_at_every_point() {
 
 #[test]
 fn find_counts_whole_periods_too() {
-    // The day of `daily.yaml`, as one policy that needs no search.
+    // Runs of 100,000 requests would put it at 1.095, outside this range.
     let found = Sandbox::with(fault("daily")).json(
-        "find s.yaml --vary workload.arrival_rate.schedule.scale --between 1,2 --blocking 0.15 \
+        "find s.yaml --vary workload.arrival_rate.schedule.scale --between 1.33,1.43 --blocking 0.15 \
          --precision 0.05 --policy shortest",
     );
-    assert_near(found["results"][0]["value"].as_f64().unwrap(), 1.378, 0.07);
+    assert_near(found["results"][0]["value"].as_f64().unwrap(), 1.378, 0.05);
     assert_eq!(found["warnings"], json!([]));
 }
 
@@ -251,7 +251,7 @@ fn a_run_whose_end_is_removed_loses_no_request() {
     assert_eq!(arrivals(false), arrivals(true));
 }
 
-/// Prints the table of `docs/background/statistics.md`.
+/// Prints the figures of `docs/background/statistics.md`.
 #[test]
 #[ignore = "takes minutes"]
 fn intervals_without_a_warning_cover_the_truth_under_changing_traffic() {

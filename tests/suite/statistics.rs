@@ -177,7 +177,7 @@ fn load_for(blocking: f64, servers: u32) -> f64 {
     high
 }
 
-/// Prints the table of `docs/background/statistics.md`.
+/// Prints the figures of `docs/background/statistics.md`.
 #[test]
 #[ignore = "takes minutes"]
 fn intervals_cover_the_truth_at_every_blocking() {
