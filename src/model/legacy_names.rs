@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 pub(crate) struct LegacyNames {
     /// Whether anything but a name differs.
     pub(crate) values_differ: bool,
-    /// Today's name for each former one. No former name is that of another node or domain today.
+    /// Today's name for each legacy name. No legacy name is that of another node or domain today.
     pub(crate) nodes: FxHashMap<String, String>,
     pub(crate) domains: FxHashMap<String, String>,
 }
 
 impl LegacyNames {
-    /// Stored results hold names too, so those count.
+    /// Whether a value or a name differs. Names count, since stored results hold them.
     pub(crate) fn differs(&self) -> bool {
         self.values_differ || self.has_names()
     }
@@ -26,7 +26,7 @@ impl LegacyNames {
         self.nodes.get(name).map_or(name, String::as_str)
     }
 
-    /// Each former `node:NAME` and `domain:NAME`, with today's.
+    /// Each legacy `node:NAME` and `domain:NAME`, with today's.
     pub(crate) fn places(&self) -> impl Iterator<Item = (String, String)> {
         [("node", &self.nodes), ("domain", &self.domains)].into_iter().flat_map(|(kind, names)| {
             names.iter().map(move |(old, new)| (format!("{kind}:{old}"), format!("{kind}:{new}")))

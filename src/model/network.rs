@@ -62,7 +62,7 @@ impl Pools {
     }
 }
 
-/// The free bandwidth, in steps, of an edge that has no limit.
+/// The free bandwidth, in fixed-point units, of an edge that has no limit.
 const UNLIMITED: u64 = u64::MAX;
 
 /// One direction of a link.
@@ -135,7 +135,8 @@ pub(crate) enum Direction {
 struct Adjacency {
     starts: Vec<u32>,
     edges: Vec<Edge>,
-    /// The same in brief, so that a search which needs no more reads less memory.
+    /// Only the other end and the cost of each edge, so that a search which needs no more reads
+    /// less memory.
     neighbours: Arc<[Neighbour]>,
 }
 
@@ -415,7 +416,7 @@ impl Network {
         &self.bandwidths
     }
 
-    /// The same in steps, as the idle network has it free, with [`UNLIMITED`] where there is no limit.
+    /// Each edge's bandwidth in fixed-point units, with [`UNLIMITED`] where there is no limit.
     pub(crate) fn full_bandwidths(&self) -> impl Iterator<Item = u64> {
         self.bandwidths.iter().map(|limit| limit.map_or(UNLIMITED, |limit| limit.0 as u64))
     }

@@ -124,7 +124,7 @@ pub struct Record<'a> {
     pub(crate) revenue: f64,
     /// What it earns for each unit of time.
     pub(crate) revenue_rate: f64,
-    /// The audit's, if it looked at this rejection.
+    /// The audit's result, if it looked at this rejection.
     pub(crate) verdict: Option<AuditResult>,
 }
 
@@ -195,7 +195,7 @@ impl<'a> Record<'a> {
     }
 
     /// Calls `place` for each part of a function that lands in a pool. A chain that may be split
-    /// is poured, in order, into what was taken.
+    /// fills the amounts taken, in order.
     pub(crate) fn placement(&self, mut place: impl FnMut(&Function, PoolId, Resource)) {
         if !self.pools.is_empty() {
             let placed = self.request.chain.iter().zip(self.pools);

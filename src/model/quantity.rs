@@ -11,7 +11,8 @@ use crate::error::Error;
 /// What code that is generic over quantities needs.
 pub(crate) trait Quantity: Copy + Ord + fmt::Display {
     const PLACES: u32;
-    /// The largest input, in steps (units of the last decimal place). Sums may exceed it.
+    /// The largest input, in fixed-point units (those of the last decimal place). Sums may exceed
+    /// it.
     const MAX: u128;
     const UNIT: u128 = 10u128.pow(Self::PLACES);
 
@@ -25,7 +26,7 @@ pub(crate) trait Quantity: Copy + Ord + fmt::Display {
             .map_err(|flaw| flaw.explain(text, Self::PLACES, Self::MAX))
     }
 
-    /// The nearest quantity to this many steps, clamped to the range of inputs.
+    /// The nearest quantity to this many fixed-point units, clamped to the range of inputs.
     #[inline]
     fn nearest(steps: f64) -> Self {
         let steps = steps + 0.5;
@@ -62,7 +63,8 @@ macro_rules! quantity {
                 self.0
             }
 
-            /// The quantity of this many [`steps`](Self::steps), or the largest that an input may be.
+            /// The quantity of this many fixed-point units (see [`steps`](Self::steps)), or the
+            /// largest that an input may be.
             pub fn from_steps(steps: u128) -> Self {
                 Self(steps.min(Self::MAX))
             }

@@ -51,7 +51,7 @@ pub struct Function {
     pub need: Resource,
     /// What it adds to a route's cost.
     pub delay: Cost,
-    /// Its needs of the resources after the first, in steps.
+    /// Its needs of the resources after the first, in fixed-point units.
     pub(crate) other: [u64; limits::RESOURCES - 1],
     /// Whether more than `need` decides where it fits: it needs another resource, or its needs
     /// depend on the pool. See `View::needs_in`.

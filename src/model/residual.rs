@@ -2,8 +2,8 @@
 
 use super::{Bandwidth, EdgeId, Network, PoolId, Resource};
 
-/// A run keeps the real one. A copy stays as it was, as an advertisement does, and a
-/// [`View`](super::View) can stand on either.
+/// What is free. A run keeps the current state, and a copy is a stale one, like a link-state
+/// advertisement. A [`View`](super::View) can show either.
 #[derive(Debug, Clone)]
 pub(crate) struct Residual {
     /// The first resource, by pool.

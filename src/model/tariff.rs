@@ -17,7 +17,7 @@ impl Tariff {
         tariffs[request.class.min(tariffs.len() - 1)]
     }
 
-    /// What it earns for each unit of time.
+    /// What the request earns for each unit of time.
     #[inline]
     pub(crate) fn revenue_rate(&self, request: &Request, granted: Resource) -> f64 {
         self.per_resource * granted.to_f64() + self.per_bandwidth * request.bandwidth.to_f64()

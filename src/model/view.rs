@@ -71,8 +71,8 @@ impl<'a> View<'a> {
         self.names.may_host(function, pool)
     }
 
-    /// The reverse of an edge, if the two share a bandwidth that has no room for this request twice.
-    /// A route may then use only one of them.
+    /// The reverse of an edge, if the two share a bandwidth that cannot carry this request twice. A
+    /// route may then use only one of them.
     #[inline]
     pub fn excludes(&self, edge: EdgeId) -> Option<EdgeId> {
         let other = self.network.shares_bandwidth_with(edge)?;

@@ -216,7 +216,7 @@ impl Shown<'_> {
         ]
     }
 
-    /// The first function that finds no room, if they are kept whole.
+    /// The first function that does not fit, if they are kept whole.
     fn unplaced(&self) -> Option<Function> {
         let capacities = self.pools.iter().map(|&pool| ResidualCapacity::new(pool, &self.view));
         let placed = first_fit(self.request.pieces(), capacities, &self.view, |_, _| ());
@@ -297,7 +297,7 @@ impl Shown<'_> {
         table
     }
 
-    /// Those with a limit, in the direction of the route.
+    /// The links with a bandwidth limit, in the direction of the route.
     fn list_links(&self, json: &mut Value) -> Table {
         let (network, mut table) =
             (self.view.network, Table::with_header(2, ["Link", "Towards", "Bandwidth", "Free"]));

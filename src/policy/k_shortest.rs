@@ -94,7 +94,7 @@ impl Algorithm for KShortest {
     }
 }
 
-/// Tries the routes of the configured network, which it remembers.
+/// Tries the routes of the configured network, which it caches.
 struct Fixed {
     search: KShortest,
     table: Table,

@@ -33,7 +33,7 @@ impl Share {
         let needed = (0..=view.network.other_count()).filter(|&i| function.need_of(i).0 > 0);
         let share = |resource| Self {
             free: capacity.left(resource),
-            // A room counts no further either.
+            // `ResidualCapacity` has the same cap.
             capacity: view.network.capacity_of(capacity.pool, resource).0.min(u64::MAX.into())
                 as u64,
         };

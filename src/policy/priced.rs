@@ -13,7 +13,7 @@ pub(super) static KIND: Kind = Kind {
     name: "priced",
     parameters: &[&EXAMINE],
     budget: Some(DEPTH_FIRST_BUDGET),
-    // Since revision 3 bandwidth and further resources have prices.
+    // Since revision 3 bandwidth and other resources have prices.
     revision: |settings, network| match has_several_kinds(network) {
         true => 3,
         false => settings.depth_first_revision(network),
@@ -36,7 +36,7 @@ const EXAMINE: Parameter = Parameter {
 
 /// The steps spent on finding the route that a rejected request came nearest to getting.
 const BLAME_STEPS: u64 = 200;
-/// How long it looks for a choice of routes for whole functions before it takes the cheapest.
+/// The steps spent looking for a choice of routes for whole functions before taking the cheapest.
 const STEPS_BEFORE_SETTLING: u64 = 10_000;
 
 /// Blame cannot weigh one kind against another, so these networks take the prices of `selective`.

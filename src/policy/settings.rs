@@ -49,7 +49,7 @@ pub(crate) struct Parameter {
 #[derive(Debug)]
 pub(crate) enum Values {
     Count(RangeInclusive<u64>),
-    /// Above 0 and at most 1, held in the steps of a [`Ratio`]. It is the policy's ε.
+    /// Above 0 and at most 1, held in the fixed-point units of a [`Ratio`]. It is the policy's ε.
     Accuracy,
     /// `true` or `false`, held as 1 or 0.
     Flag,
@@ -105,7 +105,7 @@ impl Settings {
     }
 
     /// The revision of a policy that searches depth first. Since revision 2 a long search for whole
-    /// functions goes by states, and may end with another of several routes.
+    /// functions turns to the chain search, and may end with another of several routes.
     pub(super) fn depth_first_revision(&self, _: &Network) -> u32 {
         1 + u32::from(self.allocation == Allocation::Whole)
     }

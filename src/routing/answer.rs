@@ -15,7 +15,7 @@ pub(super) enum Preference {
 impl Preference {
     pub(super) const EARLIEST: Self = Self::From(0);
 
-    /// Those worth trying on a route with this many pools, the most different first.
+    /// The preferences worth trying on a route with this many pools, the most different first.
     pub(super) fn all(pools: usize) -> impl Iterator<Item = Self> {
         let first = [Self::EARLIEST, Self::LargestFreeShare, Self::Latest];
         first.into_iter().chain((1..pools).map(Self::From))
@@ -90,7 +90,7 @@ impl Answer {
         self.cost = Cost(edges.iter().map(|&edge| u128::from(view.network.edge(edge).cost)).sum());
     }
 
-    /// Gives back all that it has taken.
+    /// Clears the allocation and the placement.
     #[inline]
     pub(super) fn clear(&mut self) {
         self.takes.clear();
@@ -187,7 +187,7 @@ impl Answer {
         self.drain(best_first, request, view)
     }
 
-    /// Puts each function into the best pool that still leaves room for those after it.
+    /// Puts each function into the best pool that still lets the later functions fit.
     fn place_all(
         &mut self,
         chain: &[Function],

@@ -1,4 +1,4 @@
-//! A priority queue for searches whose keys only rise.
+//! A bucket queue: a monotone priority queue, for searches whose keys only rise.
 //!
 //! Keys are spread over buckets, so that most entries are never compared with anything: a binary
 //! heap spent half of a search on mispredicted branches.

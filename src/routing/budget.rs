@@ -12,7 +12,8 @@ const STEPS_BETWEEN_POLLS: u64 = 4096;
 pub(crate) struct Budget<'a> {
     spent: u64,
     limit: u64,
-    /// Up to this count, which is at most `limit`, spending needs no further check.
+    /// Up to this count, which is at most `limit`, spending checks neither the limit nor the
+    /// interrupt.
     unchecked: u64,
     interrupt: &'a Interrupt,
 }

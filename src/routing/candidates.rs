@@ -6,14 +6,14 @@ use crate::model::{
     Decision, EdgeId, Network, NodeId, PoolId, Request, Resource, RouteCheck, View,
 };
 
-/// The steps that the search for further routes may take in all, and after the first that it finds.
+/// The steps that the search for more routes may take in all, and after the first that it finds.
 const BUDGET: u64 = 20_000;
 const STEPS_FOR_EACH_CANDIDATE: u64 = 50;
 
 /// A list of feasible answers to one request, which a [`CandidateSearch`] fills.
 #[derive(Default)]
 pub struct Candidates {
-    /// Those beyond `count` are kept for their buffers.
+    /// The answers beyond `count` are kept for their buffers.
     answers: Vec<Answer>,
     count: usize,
     ranked: Vec<(f64, PoolId)>,
@@ -31,7 +31,7 @@ impl Candidates {
         &self.answers[..self.count]
     }
 
-    /// The place after the last answer, with nothing taken.
+    /// An empty answer after the last one. It joins the list only if `count` is raised.
     #[inline]
     fn draft(&mut self) -> (&mut Answer, &mut Vec<(f64, PoolId)>) {
         if self.answers.len() == self.count {
@@ -41,7 +41,8 @@ impl Candidates {
         (&mut self.answers[self.count], &mut self.ranked)
     }
 
-    /// Adds ways of drawing on this route that use other pools than the answers before, until there are `most`.
+    /// Adds allocations on this route whose sets of pools differ from those of earlier answers,
+    /// until there are `most`.
     fn vary(
         &mut self,
         edges: &[EdgeId],
@@ -147,7 +148,8 @@ pub struct CandidateSearch {
 }
 
 impl CandidateSearch {
-    /// It keeps its buffers, and on a small network the routes of each pair of nodes.
+    /// The search keeps its buffers, and on a small network caches the routes of each pair of
+    /// nodes.
     pub fn new(network: &Network) -> Self {
         let touched =
             TouchedPools { route: None, source: NodeId(0), check: RouteCheck::new(network) };
@@ -176,7 +178,7 @@ impl CandidateSearch {
         }
     }
 
-    /// Adds a policy's feasible decision unless the very same is there, and returns its position.
+    /// Adds a policy's feasible decision unless the list already has it, and returns its position.
     /// A rejection has none.
     pub fn add(
         &mut self,
@@ -189,8 +191,9 @@ impl CandidateSearch {
     }
 
     /// Adds answers until there are `most`, each on another set of pools; for a request that takes
-    /// nothing, on another route. Other pools of the routes that are there come first, unless the
-    /// request needs scarce bandwidth. The search is short, so it may leave some unfound.
+    /// nothing, on another route. Other allocations on the routes already in the list come first,
+    /// unless the request needs scarce bandwidth. The search is short, so it may leave some
+    /// unfound.
     pub fn fill(&mut self, list: &mut Candidates, most: usize, request: &Request, view: &View<'_>) {
         let given = list.count;
         let prefers_routes = view.limits_bandwidth();

@@ -1,10 +1,12 @@
-//! The cheapest route on which a chain fits whole, without listing routes.
+//! Decremental state-space relaxation: the cheapest route on which a chain fits whole.
 //!
-//! It searches the states (node, functions placed) over walks that may repeat edges and use a pool
-//! afresh at each visit. If no such walk is within the bound, no route is. If the cheapest is a
-//! route on which the chain really fits, it is the answer. Otherwise the pools and edges that it
-//! used twice become part of the state, and the search starts again. This is known as decremental
-//! state-space relaxation.
+//! On a nearly full network under a loose bound, far too many routes have enough in total but
+//! cannot fit the chain, so enumerating routes fails.
+//!
+//! This searches the states (node, functions placed) over walks that may repeat edges and use a
+//! pool afresh at each visit. If no such walk is within the bound, no route is. If the cheapest is
+//! a route on which the chain really fits, it is the answer. Otherwise the pools and edges that it
+//! used twice become critical (part of the state), and the search starts again.
 
 mod fit_table;
 mod lower_bound;
@@ -25,7 +27,7 @@ const NO_LABEL: u32 = u32::MAX;
 /// One walk, stored as its last edge and the label of the rest. Label 0 is the empty walk.
 #[derive(Clone, Copy)]
 struct Label {
-    /// The remembered pools and edges that it has used.
+    /// The critical pools and edges that it has used.
     used: u128,
     cost: u64,
     placed: u32,
@@ -34,7 +36,7 @@ struct Label {
     parent: u32,
 }
 
-/// What makes one expanded walk as good as another that ends at the same node.
+/// What the dominance test compares between labels at the same node.
 #[derive(Clone, Copy)]
 struct Expanded {
     used: u128,
@@ -73,7 +75,7 @@ impl ChainSearch {
         }
     }
 
-    /// The route of the last search, if its verdict was `Found`.
+    /// The route of the last search, if its result was `Found`.
     pub(crate) fn found(&self) -> Found<'_> {
         Found { edges: &self.edges, pools: &self.pools }
     }
@@ -215,13 +217,13 @@ impl ChainSearch {
         self.edges.reverse();
     }
 
-    /// Whether the walk in `edges` is a route on which the chain fits. It remembers whatever the walk
-    /// used twice, so that no later search finds it again.
+    /// Whether the walk in `edges` is a route on which the chain fits. Whatever the walk used twice
+    /// becomes critical, so that no later search finds it again.
     fn is_feasible_route(&mut self, request: &Request, view: &View<'_>) -> bool {
         let network = view.network;
         self.touched.clear();
         self.pools.clear();
-        // `walk` goes as it did in the search, and `really_placed` by the true rule.
+        // `walk` follows the relaxed rule of the search. `really_placed` uses each pool once.
         let (mut really_placed, mut walk, mut drawn_again) = (0, self.labels[0], Vec::new());
         (walk.placed, walk.used) = (0, 0);
         let edges = std::mem::take(&mut self.edges);
@@ -237,7 +239,8 @@ impl ChainSearch {
             }
         }
         self.edges = edges;
-        // Most edges are repeated only to get back to a pool, so they are remembered last.
+        // Most edges are repeated only to get back to a pool, so they become critical only once the
+        // chain fits.
         if really_placed < self.fit.length() {
             let length = self.fit.length();
             for pool in drawn_again {

@@ -1,4 +1,5 @@
-//! A walk that calls at chosen pools, and goes from each to the next by a least-cost leg.
+//! The cheapest-insertion heuristic: a walk that stops at chosen pools, with a least-cost path from
+//! each stop to the next.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -31,11 +32,11 @@ impl Touch {
 #[derive(Clone)]
 pub(crate) struct ReachablePool {
     pub(crate) pool: PoolId,
-    /// Its ways of being touched within the bound, in `CheapestInsertion::in_reach`.
+    /// The ways of touching it within the bound, as a range of `CheapestInsertion::in_reach`.
     touches: Range<u32>,
 }
 
-/// What takes an insertion back.
+/// What is needed to undo an insertion.
 pub(super) struct Insertion {
     position: usize,
     cost_before: u64,
@@ -67,10 +68,10 @@ pub(super) struct CheapestInsertion {
     to: Table,
     /// In order of pool.
     touches: Vec<Touch>,
-    /// Those that a walk within the bound can make, by position and as they are.
+    /// The touches possible within the bound: their positions in `touches`, then their copies.
     sifted: Vec<u32>,
     in_reach: Vec<Touch>,
-    /// The source, the calls in order, and the target.
+    /// The source, the stops at pools in order, and the target.
     stops: Vec<Touch>,
     cost: u64,
     bound: u64,
@@ -108,7 +109,8 @@ impl CheapestInsertion {
         }
     }
 
-    /// Starts without a call, and lists the pools that a walk within the bound can touch.
+    /// Starts a walk with no stop at a pool, and lists the pools that a walk within the bound can
+    /// touch.
     #[inline]
     pub(super) fn start(&mut self, request: &Request, pools: &mut Vec<ReachablePool>) {
         let (from, to) = (self.from.row(request.source), self.to.row(request.target));
@@ -116,7 +118,7 @@ impl CheapestInsertion {
         self.stops.extend([request.source, request.target].map(|end| Touch::at(end, PoolId(0))));
         let bound = request.max_cost.0 as u64;
         (self.cost, self.bound) = (from[request.target.index()], bound);
-        // Most are out of reach, so they are sifted without a branch.
+        // Most are out of reach, so they are filtered without a branch.
         let (sifted, mut count) = (&mut self.sifted[..], 0);
         for (position, touch) in (0..).zip(&self.touches) {
             sifted[count] = position;
@@ -135,7 +137,7 @@ impl CheapestInsertion {
         }
     }
 
-    /// Adds a call where it lengthens the walk least, if the bound allows that.
+    /// Adds a stop where it lengthens the walk least, if the bound allows that.
     #[inline(always)]
     pub(super) fn insert(&mut self, stop: &ReachablePool) -> Option<Insertion> {
         let touches = &self.in_reach[stop.touches.start as usize..stop.touches.end as usize];
@@ -157,7 +159,7 @@ impl CheapestInsertion {
         Some(Insertion { position, cost_before: std::mem::replace(&mut self.cost, least) })
     }
 
-    /// Takes back the last insertion that still stands.
+    /// Undoes an insertion. Insertions must be undone in reverse order.
     #[inline(always)]
     pub(super) fn remove(&mut self, insertion: Insertion) {
         for at in insertion.position..self.stops.len() - 1 {

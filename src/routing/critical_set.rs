@@ -22,7 +22,8 @@ pub(super) struct CriticalSet {
     of_edges: Vec<u8>,
     pools: Vec<PoolId>,
     edges: Vec<EdgeId>,
-    /// By functions placed: the pools that could take none of the others, so their bits do not matter.
+    /// By functions placed: the pools that fit none of the remaining functions, so their bits do
+    /// not matter.
     irrelevant: Vec<u128>,
     used_by_touch: u128,
     /// The low bits that the search uses for itself.
@@ -58,7 +59,7 @@ impl CriticalSet {
         (self.used_by_touch, self.reserved, self.is_overfull) = (0, reserved, false);
     }
 
-    /// Whether something could not be added for want of a bit.
+    /// Whether an edge or a pool could not be added because all bits are taken.
     pub(super) fn is_overfull(&self) -> bool {
         self.is_overfull
     }
@@ -88,9 +89,10 @@ impl CriticalSet {
         repeats
     }
 
-    /// At first only placing a function in the pool uses it up, which keeps more walks alike. If it
-    /// is added again, touching it does, as the model says. `takes_any` tells whether the pool has
-    /// room for the next of the chain's `length` functions, once so many are placed.
+    /// Makes a pool critical. At first only placing a function in it uses it up, which lets more
+    /// labels dominate one another. If it is added again, touching it does, as the model says.
+    /// `takes_any` tells whether the pool fits the next of the chain's `length` functions, once so
+    /// many are placed.
     pub(super) fn add_pool(
         &mut self,
         pool: PoolId,
@@ -116,7 +118,7 @@ impl CriticalSet {
         self.used_by_touch
     }
 
-    /// Its bit, or 0 if it is not critical.
+    /// The pool's bit, or 0 if it is not critical.
     #[inline]
     pub(super) fn of_pool(&self, pool: PoolId) -> u128 {
         bit(self.of_pools[pool.index()])
@@ -127,7 +129,7 @@ impl CriticalSet {
         bit(self.of_edges[edge.index()])
     }
 
-    /// Dropping the rest lets more walks count as alike.
+    /// The bits of `used` that can still matter. Dropping the rest lets more labels be dominated.
     #[inline]
     pub(super) fn still_relevant(&self, used: u128, placed: u32) -> u128 {
         used & !self.irrelevant.get(placed as usize).unwrap_or(&0)

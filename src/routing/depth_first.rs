@@ -1,8 +1,11 @@
 //! Depth-first branch and bound over the feasible routes of a request, without rounding.
 //!
-//! A long search keeps a transposition table, and skips every state (a node and a set of pools) that
-//! it has reached more cheaply. That is sound only if walks may repeat edges, so from then on it
-//! allows them to. Nearly always the best walk repeats no edge, or no walk is feasible. Otherwise it
+//! It prunes with the distance bound and, once it runs long, with the frontier bound.
+//!
+//! A long search keeps a transposition table, and skips every state (a node and a set of pools)
+//! that it has reached more cheaply. That spares the many equivalent routes that parallel links and
+//! pools on domains create. It is sound only if walks may repeat edges, so from then on it allows
+//! them to. Nearly always the best walk repeats no edge, or no walk is feasible. Otherwise it
 //! searches again without the table, over routes only.
 
 mod transposition_table;
@@ -66,7 +69,7 @@ struct Branch {
     edge: EdgeId,
 }
 
-/// Where the walk stands, or stood on its way.
+/// A frame of the depth-first stack: the state at one node of the walk.
 #[derive(Clone, Copy, Default)]
 struct Stop {
     cost: u64,
@@ -84,7 +87,7 @@ pub(super) struct Pass<'a> {
     pub(super) limit: u64,
     /// No route costs less.
     floor: u64,
-    /// What the source's own pools leave of the demand.
+    /// The demand that the source's own pools do not cover.
     missing_at_source: u64,
     /// The least cost of a feasible walk that repeats an edge, and so is not a route.
     cheapest_repeating_walk: u64,
@@ -184,7 +187,7 @@ impl DepthFirst {
         self.walk.end(pass.request.source);
     }
 
-    /// What a paused pass knows of the least cost from `node` with `missing` still to gain.
+    /// A paused pass's lower bound on the cost from `node` with `missing` still to gain.
     #[inline]
     pub(super) fn lower_bound(&self, pass: &Pass<'_>, node: NodeId, missing: u64) -> u64 {
         if pass.uses_frontier { self.frontier.bound(node, missing, &pass.weights) } else { 0 }

@@ -1,4 +1,7 @@
 //! Shortest distances to or from one node, cached within a memory limit.
+//!
+//! The distance to the target is the searches' first lower bound, the *distance bound*. It does not
+//! depend on what is free, so it can be cached.
 
 mod delta_stepping;
 
@@ -12,10 +15,11 @@ use crate::model::{Direction, Network, NodeId};
 
 /// With up to this many nodes, all distances from each root are kept, in at most 128 MiB.
 const WHOLE_ROW_NODES: usize = 4096;
-/// Beyond it only the regions asked for are searched, and this many of their nodes kept (64 MiB).
+/// On a larger network only the ball within the radius asked for is searched, and the cached balls
+/// hold at most this many nodes (64 MiB).
 const CACHED_NODES: usize = 4 << 20;
-/// Once the cache has been full, it takes in one of this many regions. Where roots are drawn at
-/// random, replacing one with another takes time and gains nothing.
+/// Once the cache has been full, only one miss in this many replaces a ball. Where roots are drawn
+/// at random, replacing one with another takes time and gains nothing.
 const MISSES_PER_REPLACEMENT: u64 = 16;
 
 /// Every node within `radius` of a root, roughly nearest first.

@@ -69,9 +69,9 @@ impl ResidualCapacity {
     }
 }
 
-/// Puts each function into the first pool that has room for it, at or after the previous
-/// function's. `place` gets that pool's position and what the function took. Returns how many
-/// functions were placed before one found no room.
+/// Puts each function into the first pool in which it fits, at or after the previous function's.
+/// `place` gets that pool's position and what the function took. Returns how many functions were
+/// placed before one did not fit.
 #[inline]
 pub(crate) fn first_fit(
     functions: impl IntoIterator<Item = impl Borrow<Function>>,

@@ -10,10 +10,10 @@
 //! `rounding: down` departs from the paper in two places: step 1 rounds costs down, and the limit in
 //! step 4 is ⌊τ⌋. Then scaling loses no feasible route.
 //!
-//! `docs/background/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs them on a
-//! dense table. Here states are made as they are reached, and [`LowerBound`] chooses which to
-//! expand next. Where a source's routes have been listed, [`CacheLookup`] can mostly tell the answer
-//! without a search. Both change the speed, but no answer.
+//! `docs/background/model.md` gives these steps in full, and `tests/suite/support/plain.rs` runs
+//! them on a dense table. Here states are made as they are reached, and [`LowerBound`] chooses
+//! which to expand next. Where a source's routes are cached, [`CacheLookup`] can mostly tell the
+//! answer without a search. Both change the speed, but no answer.
 
 mod lookup;
 mod lower_bound;
@@ -154,7 +154,8 @@ impl StateGraph for Table<'_> {
         Move { cost: from.cost + self.scaled.cost(edge), level: level.min(self.top) }
     }
 
-    /// Step 3: a route uses no edge twice, nor both edges of a shared link that has room for one.
+    /// Step 3: a route uses no edge twice, nor both edges of a shared link with bandwidth for only
+    /// one.
     #[inline(always)]
     fn may_follow(&self, id: u32, edge: &Edge) -> bool {
         let has_used = |edge| self.labels.has_used(id, edge, self.view.network);

@@ -3,6 +3,8 @@
 //! It searches backwards from the target over walks that may repeat edges and count a pool again,
 //! so the bound depends on the node and the missing gain alone. It is consistent at every stage of
 //! growth, which lets a search pay for only as much of it as it needs.
+//!
+//! Distances from the source prune it. They have a cache of their own, like those to the target.
 
 use super::bucket_queue::BucketQueue;
 use super::{Budget, Distances};
@@ -43,15 +45,15 @@ pub(crate) trait Weights {
     }
 }
 
-/// Gains are rounded up to this many grades, which caps the work and the memory at each node.
+/// Gains are rounded up to this many buckets, which caps the work and the memory at each node.
 const BUCKETS: usize = 64;
 
-/// The grades of one search.
+/// The mapping from gains to buckets in one search.
 #[derive(Clone, Copy)]
 struct GainBuckets {
     /// The most gain that can be missing.
     missing: u64,
-    /// 2⁶⁴ divided by the size of a grade.
+    /// 2⁶⁴ divided by the width of a bucket.
     per_bucket: u64,
 }
 
@@ -61,14 +63,14 @@ impl GainBuckets {
         Self { missing, per_bucket: (u64::MAX / missing.max(1)).saturating_mul(BUCKETS as u64 - 1) }
     }
 
-    /// Rounding a fixed multiple up keeps the bound consistent: the grade of a sum is at most the
-    /// sum of the grades.
+    /// Rounding a fixed multiple up keeps the bound consistent: the bucket of a sum is at most the
+    /// sum of the buckets.
     #[inline]
     fn of(self, missing: u64) -> u32 {
         ((u128::from(missing) * u128::from(self.per_bucket) + u128::from(u64::MAX)) >> 64) as u32
     }
 
-    /// A gain may be more than can be missing.
+    /// The bucket of a gain, which is first capped at the most that can be missing.
     #[inline]
     fn of_gain(self, gain: u64) -> u32 {
         self.of(gain.min(self.missing))
@@ -80,11 +82,11 @@ struct Place {
     node: NodeId,
     /// A lower bound on the cost from the source.
     approach: u64,
-    /// The least grade that no walk kept so far reaches.
+    /// The least bucket that no walk kept so far reaches.
     next_bucket: u32,
     /// Its entering edges, as a range of `Frontier::steps`, once it has been expanded.
     steps: Option<(u32, u32)>,
-    /// Bit g is set if a walk of exactly grade g was kept.
+    /// Bit g is set if a walk of exactly bucket g was kept.
     kept: u64,
 }
 
@@ -95,7 +97,7 @@ struct Arc {
     detour: u64,
     /// The place of its tail.
     place: u32,
-    /// Its gain, in grades.
+    /// Its gain, in buckets.
     buckets: u32,
 }
 
@@ -106,10 +108,10 @@ pub(crate) struct Frontier {
     /// By node. Place 0 stands for every node that is not reached, and keeps no walk.
     place_of: Vec<u32>,
     places: Vec<Place>,
-    /// By place and grade: the total of the walk kept.
+    /// By place and bucket: the total of the walk kept.
     totals: Vec<[u64; BUCKETS]>,
     steps: Vec<Arc>,
-    /// Walks to extend, by least total, then highest grade, then place.
+    /// Walks to extend, by least total, then highest bucket, then place.
     open: BucketQueue,
     buckets: GainBuckets,
     /// Every walk whose total is below this has been found.

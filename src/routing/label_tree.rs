@@ -1,4 +1,4 @@
-//! The tree of routes that a best-first search grows, and what each of them has used.
+//! The label tree of a best-first search: its routes, and the edges and pools that each has used.
 
 use std::ops::{Index, IndexMut};
 

@@ -1,16 +1,16 @@
-//! A route whose bandwidth costs little.
+//! The least-price path: a heuristic for a route whose bandwidth has a low price.
 //!
 //! A depth-first search that is cut short varies only the end of its route, and so would never
-//! avoid a dear link near the source. This is Dijkstra's algorithm on the prices, over the edges
-//! from which the target can still be reached within the bound. It keeps one route to each node, so
-//! under a tight bound it may miss the cheapest, or find none.
+//! avoid an expensive link near the source. This is Dijkstra's algorithm on the prices, over the
+//! edges from which the target can still be reached within the bound. It keeps one route to each
+//! node, so under a tight bound it may miss the cheapest, or find none.
 
 use super::Found;
 use super::dijkstra::Dijkstra;
 use crate::model::{EdgeId, Network, Request, RouteCheck, View};
 
 pub(crate) struct LeastPricePath {
-    /// Its key is (price, cost + distance to the target). Prices are never negative, so their bits
+    /// The key is (price, cost + distance to the target). Prices are never negative, so their bits
     /// are in the same order as they are.
     search: Dijkstra<(u64, u64), EdgeId>,
     route: Vec<EdgeId>,

@@ -1,10 +1,11 @@
-//! A route that grows leg by leg, and Dijkstra's search for the legs that could come next.
+//! Greedy route construction by Dijkstra's algorithm. The route grows by *legs*: least-cost paths
+//! from its end to a pool or to the target.
 
 use super::Budget;
 use super::dijkstra::Dijkstra;
 use crate::model::{EdgeId, Network, NodeId, PoolId, Request, Site, TimestampedSet, View};
 
-/// A way on from the end of the route. The least in this order is the best.
+/// A path that extends the route. The least in this order is the best.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Leg {
     pub(crate) cost: u64,
@@ -25,12 +26,12 @@ pub(crate) struct Legs {
     end: NodeId,
     /// What the rest of the route may cost.
     left: u64,
-    /// The [`View::use_of`] each edge of the route.
+    /// The route's edges, indexed by [`View::use_of`].
     used: TimestampedSet,
     touched: TimestampedSet,
     touch_order: Vec<PoolId>,
     has_domain_pools: bool,
-    /// Its key is (cost, hops).
+    /// The key is (cost, hops).
     search: Dijkstra<(u64, u32), EdgeId>,
     /// The pools that the last search reached, as a list and as a set, and the best leg to each.
     found: Vec<PoolId>,
@@ -95,7 +96,8 @@ impl Legs {
         self.search.relax(self.end, (0, 0), EdgeId(0));
         // A node that is out of bound matters only if it lies on the way to a domain's nearest touch.
         let goes_out_of_bound = goal == Goal::Pools && self.has_domain_pools;
-        // The dearest leg in bound so far. Nothing beyond it can give another, or come before one.
+        // The greatest cost of a leg in bound so far. Nothing beyond it can give another, or come
+        // before one.
         let mut horizon = 0;
         while let Some((node, (cost, hops), _)) = self.search.settle()
             && cost <= horizon

@@ -1,4 +1,22 @@
 //! Every search for a route. All keep their buffers from one request to the next.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `solver` | Picks among the exact searches, which are the next three |
+//! | `depth_first` | Depth-first branch and bound |
+//! | `chain`, `critical_set` | Decremental state-space relaxation, for whole functions |
+//! | `orienteering` | A* over (node, pools touched), for a split demand on a nearly full network |
+//! | `fptas` | FPTAS-SLP |
+//! | `pareto` | Multi-criteria label setting |
+//! | `yen` | Yen's k shortest paths |
+//! | `legs` | Greedy route construction |
+//! | `pool_subsets`, `cheapest_insertion`, `least_price_path` | Heuristics for a route of low price |
+//! | `candidates`, `waypoints`, `answer` | Routes and allocations for a policy to choose from |
+//! | `distances`, `frontier` | Lower bounds on the cost to the target |
+//! | `pair_cache`, `source_cache` | Route caches, for `solver` and for `fptas` |
+//! | `first_fit`, `need`, `scarcity` | What fits in a pool, and what a route lacks |
+//! | `aggregate` | Full-mesh topology aggregation |
+//! | `dijkstra`, `bucket_queue`, `label_tree`, `budget`, `hash` | Parts that the searches share |
 
 mod aggregate;
 mod answer;

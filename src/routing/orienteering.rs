@@ -1,9 +1,10 @@
-//! The cheapest route for a demand that may be split, where few pools have anything free.
+//! Orienteering by A*: the cheapest route for a split demand where few pools have anything free.
 //!
-//! That is an orienteering problem. Countless routes differ only in how they cross the empty part of
-//! the network, so this is an A* search over the states (node, pools touched), on walks that may
-//! repeat edges. If the cheapest walk does, those edges become part of the state, and the search
-//! starts again. It can pause, so that it takes turns with the depth-first search.
+//! The route must collect small amounts from all over the network. Countless routes differ only in
+//! how they cross the empty part of the network, so this is an A* search over the states (node,
+//! pools touched), on walks that may repeat edges. If the cheapest walk does, those edges become
+//! part of the state, and the search starts again. It can pause, so that it takes turns with the
+//! depth-first search.
 
 mod detour_bound;
 mod subgraph;
@@ -45,9 +46,10 @@ pub(crate) struct Orienteering {
     subgraph: Subgraph,
     detours: DetourBound,
     tours: TourBound,
-    /// What the tour bound may still spend. It gets as many steps as the walks do.
+    /// What the tour bound may still spend. That bound gets as many steps as the walks do.
     steps_owed: i64,
-    /// The bits of all pools. A walk that misses nothing has them all, which makes such walks alike.
+    /// The bits of all pools. A walk that misses nothing has them all, so that such walks share a
+    /// state.
     all_pools: u128,
     /// The edges that a walk may use only once. Their bits follow those of the pools.
     critical: CriticalSet,
@@ -75,7 +77,7 @@ impl Orienteering {
         }
     }
 
-    /// The route of the last search, if its verdict was `Found`.
+    /// The route of the last search, if its result was `Found`.
     pub(crate) fn route(&self) -> &[EdgeId] {
         &self.edges
     }
@@ -110,8 +112,8 @@ impl Orienteering {
         self.add(empty_walk, 0);
     }
 
-    /// Searches on until there is a verdict, or until the budget has counted to `until`. The limit
-    /// may have fallen meanwhile. `bound` is a further lower bound, by node and missing demand.
+    /// Searches on until there is a result, or until the budget has counted to `until`. The limit
+    /// may have fallen meanwhile. `bound` is another lower bound, by node and missing demand.
     pub(crate) fn resume(
         &mut self,
         request: &Request,

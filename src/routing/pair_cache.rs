@@ -1,7 +1,9 @@
-//! The cheapest routes of each pair of nodes, listed once, since they do not depend on what is free.
+//! The route cache by pair: the cheapest routes of each pair of nodes, enumerated once, since they
+//! do not depend on what is free.
 //!
 //! It serves requests that may be split and that no edge is closed to. Whether a route is feasible
-//! then depends on its set of pools alone, so only the cheapest route of each set is listed.
+//! then depends on its set of pools alone, so only the cheapest route of each set is cached. If the
+//! first feasible one has no tie, or the entry covers the bound and has none, no search is needed.
 
 use rustc_hash::FxHashMap;
 
@@ -14,10 +16,11 @@ use crate::model::{EdgeId, Network, NodeId, PoolId, Request, View};
 const MOST_NODES: usize = 256;
 const MOST_BYTES: usize = 16 << 20;
 const MOST_ROUTES: u32 = 64;
-/// Listing stops after extending this many partial routes.
+/// Enumeration stops after extending this many partial routes.
 const MOST_EXPANSIONS: usize = 500;
 
-/// A listed route. Its pools and edges end at these places, and begin where the last one's end.
+/// A cached route. Its pools and edges end at these offsets, and begin where those of the previous
+/// route end.
 #[derive(Clone, Copy)]
 struct CachedRoute {
     cost: u64,
@@ -30,14 +33,14 @@ struct CachedRoute {
 /// The routes of one pair, cheapest first.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<'a> {
-    /// Every set of pools that a route can touch for less than this is listed.
+    /// Every set of pools that a route can touch for less than this is cached.
     horizon: u64,
     routes: &'a [CachedRoute],
     pools: &'a [u16],
     edges: &'a [u16],
 }
 
-/// Where a page lies in the [`Entries`].
+/// Where an entry lies in the [`Entries`].
 #[derive(Clone, Copy)]
 struct Offsets {
     horizon: u64,
@@ -47,7 +50,7 @@ struct Offsets {
     first_edge: u32,
 }
 
-/// Every page, one after another.
+/// Every entry, one after another.
 #[derive(Default)]
 struct Entries {
     routes: Vec<CachedRoute>,
@@ -55,12 +58,12 @@ struct Entries {
     edges: Vec<u16>,
 }
 
-/// What a page says about the cheapest feasible route.
+/// What an entry says about the cheapest feasible route.
 pub(crate) enum Lookup {
     /// The route at this position is feasible, and every other that is costs more.
     Cheapest(usize),
     NoRoute,
-    /// There is a tie, or the answer lies beyond the page.
+    /// There is a tie, or the answer lies beyond the entry's horizon.
     Unsettled,
 }
 
@@ -111,7 +114,7 @@ impl Entry<'_> {
         );
     }
 
-    /// They are in touch order.
+    /// Copies a route's pools, in touch order.
     #[inline]
     pub(crate) fn copy_pools(&self, at: usize, pools: &mut Vec<PoolId>) {
         let start = at.checked_sub(1).map_or(0, |before| self.routes[before].pools_end);
@@ -135,7 +138,7 @@ impl Entries {
         Offsets { horizon, first_route, routes: 0, first_pool, first_edge }
     }
 
-    /// How many pools and edges the last page has.
+    /// How many pools and edges the last entry has.
     fn lengths(&self, last: &Offsets) -> [usize; 2] {
         [self.pools.len() - last.first_pool as usize, self.edges.len() - last.first_edge as usize]
     }
@@ -150,7 +153,8 @@ impl Entries {
         }
     }
 
-    /// Lists a route on the last page, unless an earlier one has its pools. `sets` has the position of each set's hash.
+    /// Adds a route to the last entry, unless an earlier one has its pools. `sets` has the position
+    /// of each set's hash.
     fn add(
         &mut self,
         last: &mut Offsets,
@@ -185,7 +189,7 @@ impl Entries {
     }
 }
 
-/// A pair's page, or the steps that its searches have taken without one.
+/// A pair's entry, or the steps that its searches have taken without one.
 #[derive(Clone)]
 enum Slot {
     Spent(u64),
@@ -214,7 +218,7 @@ impl PairCache {
         }
     }
 
-    /// Whether a page for every pair is sure to be kept.
+    /// Whether an entry for every pair is sure to be kept.
     pub(crate) fn holds_every_pair(&self) -> bool {
         self.slots.len() <= 80 * 80
     }
@@ -230,7 +234,8 @@ impl PairCache {
             .then(|| request.source.index() * view.network.nodes().len() + request.target.index())
     }
 
-    /// The request's page. It is listed once the pair's searches have taken `patience` steps.
+    /// The entry of the request's pair, which is filled once the pair's searches have taken
+    /// `patience` steps.
     #[inline]
     pub(crate) fn entry(
         &mut self,
@@ -251,7 +256,7 @@ impl PairCache {
         }
     }
 
-    /// Notes the steps of a search that a page might have spared.
+    /// Notes the steps of a search that an entry might have spared.
     #[inline]
     pub(crate) fn charge(&mut self, request: &Request, view: &View<'_>, steps: u64) {
         if let Some(Slot::Spent(spent)) = self.slot(request, view).map(|at| &mut self.slots[at]) {
@@ -259,8 +264,8 @@ impl PairCache {
         }
     }
 
-    /// Writes a page by A* over partial routes. A label's level counts its pools. On a network this
-    /// small the view has every distance, so the page does not depend on the request.
+    /// Fills an entry by A* over partial routes. A label's level counts its pools. On a network
+    /// this small the view has every distance, so the entry does not depend on the request.
     #[cold]
     fn list(&mut self, source: NodeId, target: NodeId, view: &View<'_>) -> Offsets {
         let Self { labels, queue, sets, entries, .. } = self;

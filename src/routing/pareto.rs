@@ -1,4 +1,5 @@
-//! An unrounded best-first search that keeps the richest few routes at each node.
+//! Multi-criteria label setting on (cost, demand placed), without rounding. Each node keeps only
+//! the few labels that have placed the most, so it is a heuristic.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,12 +1,14 @@
-//! The search for a demand that may be split, where bandwidth does not matter.
+//! Branch and bound over subsets of pools, for a split demand where bandwidth does not matter.
 //!
-//! Its price then depends on a few pools alone, so this is a branch and bound over sets of pools,
-//! cheapest first, rather than over edges. A set is kept if a [`CheapestInsertion`] can call at all of it.
+//! The price then depends on a few pools alone, so the search branches on pools, cheapest first,
+//! rather than on edges. A set is kept if a [`CheapestInsertion`] can visit all its pools within
+//! the bound.
 
 use super::cheapest_insertion::{CheapestInsertion, MOST_NODES, ReachablePool};
 use crate::model::{EdgeId, Network, PoolId, Request, View};
 
-/// The most pools that are tried for a request, and for each question of what more room would gain.
+/// The most pools that are tried for a request, and for each estimate of what more capacity would
+/// gain.
 const STEPS: u64 = 1000;
 const STEPS_FOR_A_GAIN: u64 = 12;
 
@@ -15,9 +17,9 @@ struct Offer {
     price: f64,
     /// What the pool has free, up to the demand.
     usable: u64,
-    /// The same for this pool and all dearer ones together.
+    /// The same for this pool and all more expensive ones together.
     usable_from_here: u64,
-    /// Its position among the calls.
+    /// Its position in `PoolSubsetSearch::pools`.
     stop: usize,
 }
 
@@ -26,9 +28,9 @@ struct Round<'a> {
     /// Only a set that costs less is of interest.
     least: f64,
     steps_left: u64,
-    /// The call at a pool that is drawn on already.
+    /// The position of a pool that is already a stop of the walk.
     included: Option<usize>,
-    /// If it is given, a set counts only if its tour is a route, and that route is kept.
+    /// If it is given, a set counts only if its walk is a route, and that route is kept.
     network: Option<&'a Network>,
 }
 
@@ -54,7 +56,8 @@ impl PoolSubsetSearch {
             && request.min_resource.0 > 0
     }
 
-    /// Takes in a request. Returns false if all the pools in its reach have too little together.
+    /// Prepares for a request. Returns false if all the pools in its reach have too little
+    /// together.
     pub(crate) fn start(
         &mut self,
         request: &Request,

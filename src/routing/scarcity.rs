@@ -2,7 +2,7 @@
 
 use crate::model::{EdgeId, PoolId, Request, Resource, View};
 
-/// Whether the route cannot have this edge of it, for want of bandwidth.
+/// Whether this edge of the route is closed, or lacks the bandwidth that the route needs on it.
 pub(crate) fn is_closed(edge: EdgeId, route: &[EdgeId], view: &View<'_>) -> bool {
     !view.is_open(edge) || view.excludes(edge).is_some_and(|reverse| route.contains(&reverse))
 }

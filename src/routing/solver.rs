@@ -4,8 +4,8 @@
 //! |---|---|
 //! | [`PairCache`] | The cheapest route is wanted, and the cached routes of the pair settle it without a tie |
 //! | [`DepthFirst`] | Otherwise, and nearly always that is all |
-//! | [`ChainSearch`] | It takes over a long search for whole functions |
-//! | [`Orienteering`] | It takes turns with a long search for a split demand, if one route is wanted |
+//! | [`ChainSearch`] | Takes over a long search for whole functions |
+//! | [`Orienteering`] | Alternates with a long search for a split demand, if one route is wanted |
 //!
 //! The last two search over states. They pay on a nearly full network under a loose bound, where
 //! countless routes differ only in how they cross its full part.
@@ -18,7 +18,7 @@ use super::pair_cache::{Entry, Lookup, PairCache};
 use super::{Bound, Budget, Found, Next};
 use crate::model::{Decision, EdgeId, Network, Request, View};
 
-/// A pair's routes are cached once its searches have taken about as long as listing them does.
+/// A pair's routes are cached once its searches have taken about as long as enumerating them does.
 const STEPS_BEFORE_CACHING: u64 = 1500;
 const STEPS_BEFORE_CHAIN_SEARCH: u64 = 2000;
 /// Preparing the orienteering search takes about this long.
@@ -37,7 +37,8 @@ pub(crate) enum Feasibility {
 
 /// Where one request's search over states stands.
 struct Turns {
-    /// The count of steps at which it has its next turn, or at which its route is settled for.
+    /// The count of steps at which it has its next turn, or at which the route that it found is
+    /// accepted.
     next: u64,
     has_begun: bool,
     has_route: bool,

@@ -1,8 +1,9 @@
-//! The cheapest routes from each source to every node, listed once, since they do not depend on
-//! what is free. Each prefix of a listed route is listed too, so a source's routes form a tree.
+//! The route cache by source: the cheapest routes from each source to every node, enumerated once,
+//! since they do not depend on what is free. Each prefix of a cached route is cached too, so a
+//! source's routes form a tree.
 //!
-//! A [`PairCache`](super::PairCache) has one route for each set of pools, which is what a choice among routes
-//! needs. An atlas has them all, so it can also tell which of them a search would have met.
+//! A `PairCache` has one route for each set of pools, which is what a choice among routes needs.
+//! This cache has them all, so it can also tell which of them a search would have met.
 
 mod enumeration;
 
@@ -11,12 +12,13 @@ use crate::model::{EdgeId, Network, NodeId, Request, View};
 
 /// Larger networks seldom meet the same pair twice.
 const MOST_NODES: usize = 256;
-/// Every source has an equal share of it. It keeps the longest runs of `configs/grid.yaml` under 30 MiB.
+/// The memory limit, shared equally among the sources. It keeps the longest runs of
+/// `configs/grid.yaml` under 30 MiB.
 const MOST_BYTES: usize = 12 << 20;
 /// A source's first tree has this many routes to each node, and each later one `GROWTH` times more.
 const FIRST_DEPTH: usize = 16;
 const GROWTH: usize = 4;
-/// Listing a route takes about as long as this many steps of a search.
+/// Enumerating a route takes about as long as this many steps of a search.
 const STEPS_PER_ROUTE: u64 = 8;
 /// A tree has at most this many routes for each request that its source has had.
 const ROUTES_PER_REQUEST: u64 = 4;
@@ -27,7 +29,7 @@ const POOLS_PER_WORD: usize = 64 / POOL_BITS;
 /// The low bits of a row's first word number the route, and the others hold its cost.
 const ROUTE_BITS: u32 = 16;
 
-/// What each pool has free, in steps, by its packed number.
+/// What each pool has free, in fixed-point units, by its packed number.
 type Supplies = [u64; 1 << POOL_BITS];
 
 /// The number of a route in its tree. The empty route is 0.
@@ -42,7 +44,7 @@ struct TreeEdge {
 /// Where the rows of the routes to one node lie. They are in order of cost.
 #[derive(Clone, Copy, Default)]
 struct NodeRoutes {
-    /// Every route that costs less is listed, unless it has a loop that touches no new pool.
+    /// Every route that costs less is cached, unless it has a loop that touches no new pool.
     horizon: u64,
     /// No route but the first costs less.
     second_cost: u64,
@@ -54,13 +56,13 @@ struct NodeRoutes {
 
 #[derive(Default)]
 struct Tree {
-    /// By node. It is empty until the source is listed.
+    /// By node. Empty until the source's routes are enumerated.
     by_node: Vec<NodeRoutes>,
     rows: Vec<u64>,
     links: Vec<TreeEdge>,
-    /// The most pools that a listed route touches.
+    /// The most pools that a cached route touches.
     most_pools: u64,
-    /// The most routes on a page.
+    /// The most routes to one node.
     depth: usize,
     /// Whether a deeper tree would not fit, or would hold no more.
     is_final: bool,
@@ -70,7 +72,7 @@ struct Tree {
     requests: u64,
 }
 
-/// One listed route.
+/// One cached route.
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
     pub(crate) id: RouteId,
@@ -86,7 +88,7 @@ pub(crate) struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    /// The listed routes to a node, cheapest first.
+    /// The cached routes to a node, cheapest first.
     #[inline(always)]
     pub(crate) fn to(&self, node: NodeId) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let NodeRoutes { start, end, width, .. } = self.tree.by_node[node.index()];
@@ -97,7 +99,7 @@ impl<'a> Routes<'a> {
         })
     }
 
-    /// Every route to `node` that costs less is listed, but for those with a loop that touches no
+    /// Every route to `node` that costs less is cached, but for those with a loop that touches no
     /// new pool.
     #[inline(always)]
     pub(crate) fn horizon(&self, node: NodeId) -> u64 {
@@ -116,7 +118,7 @@ impl<'a> Routes<'a> {
         cost < self.tree.by_node[node.index()].second_cost
     }
 
-    /// What the route's pools have free, in steps.
+    /// What the route's pools have free, in fixed-point units.
     #[inline(always)]
     pub(crate) fn supply(&self, row: Row<'_>) -> u64 {
         let mut sum = 0;
@@ -128,7 +130,7 @@ impl<'a> Routes<'a> {
         sum
     }
 
-    /// The most pools that one of them touches.
+    /// The most pools that any cached route touches.
     #[inline]
     pub(crate) fn most_pools(&self) -> u64 {
         self.tree.most_pools
@@ -170,7 +172,7 @@ impl<'a> Routes<'a> {
 }
 
 pub(crate) struct SourceCache {
-    /// By source. It is empty if no routes are to be listed.
+    /// By source. It is empty if no routes are to be cached.
     trees: Vec<Tree>,
     supplies: Box<Supplies>,
     /// Made when first needed.
@@ -178,7 +180,7 @@ pub(crate) struct SourceCache {
 }
 
 impl SourceCache {
-    /// It stays empty unless it `is_wanted` and the network is small.
+    /// The cache stays empty unless it `is_wanted` and the network is small.
     pub(crate) fn new(network: &Network, is_wanted: bool) -> Self {
         let is_used = is_wanted
             && network.nodes().len() <= MOST_NODES
@@ -192,7 +194,7 @@ impl SourceCache {
         }
     }
 
-    /// The routes from the request's source, if it has been listed.
+    /// The routes from the request's source, if any are cached.
     #[inline(always)]
     pub(crate) fn routes(&mut self, request: &Request, view: &View<'_>) -> Option<Routes<'_>> {
         let tree = self.trees.get_mut(request.source.index())?;
@@ -200,7 +202,8 @@ impl SourceCache {
         if tree.depth == 0 {
             return None;
         }
-        // The first row is seldom in the processor's cache, and can come while the supplies are copied.
+        // The first row is seldom in the processor's cache, so its load overlaps with the time in
+        // which the supplies are copied.
         let first = tree.by_node[request.target.index()].start as usize;
         std::hint::black_box(tree.rows.get(first).copied());
         for (supply, free) in self.supplies[1..].iter_mut().zip(view.free) {
@@ -209,9 +212,9 @@ impl SourceCache {
         Some(Routes { tree, supplies: &self.supplies })
     }
 
-    /// Notes the steps of a search that more routes might have spared. They are listed once such
-    /// searches have taken as long as that does, but only in proportion to the source's requests,
-    /// so that a short run loses little by it.
+    /// Notes the steps of a search that more routes might have spared. Those routes are enumerated
+    /// once such searches have taken as long as that does, but only in proportion to the source's
+    /// requests, so that a short run loses little by it.
     #[inline]
     pub(crate) fn charge(&mut self, source: NodeId, steps: u64, network: &Network) {
         let nodes = self.trees.len();

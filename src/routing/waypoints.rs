@@ -16,7 +16,7 @@ pub struct Waypoints {
 }
 
 impl Waypoints {
-    /// It keeps its buffers from one request to the next.
+    /// The search keeps its buffers from one request to the next.
     pub fn new(network: &Network) -> Self {
         Self { search: Solver::new(network, Bound::Auto), edges: Vec::new(), touched: Vec::new() }
     }

@@ -1,5 +1,5 @@
-//! Loop-free routes in order of cost, by Yen's algorithm with Lawler's partition. Ties go to fewer
-//! hops, then to lower edge numbers read from the target back.
+//! Yen's k-shortest-paths algorithm with Lawler's partition: loop-free routes in order of cost.
+//! Ties go to fewer hops, then to lower edge numbers read from the target back.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,7 +18,7 @@ struct Candidate {
     barred: Vec<EdgeId>,
 }
 
-/// Its key is (cost + distance to the target, hops).
+/// The key is (cost + distance to the target, hops).
 type Search = Dijkstra<(u64, u32), EdgeId>;
 
 impl Candidate {
@@ -98,7 +98,7 @@ impl Yen {
     }
 
     /// Moves `route` on to the next one, if there is one. If this call spends the budget, that
-    /// route may be out of turn.
+    /// route may be out of order.
     pub(crate) fn advance(
         &mut self,
         request: &Request,

@@ -18,10 +18,10 @@ pub(super) enum Choice<'a> {
 /// Why an answer cannot be carried out.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Impossible {
-    /// It is wrong whatever is free.
+    /// The answer is wrong whatever is free.
     #[error("{0}")]
     Malformed(String),
-    /// It would do on a network with more free, as an answer to a stale view may.
+    /// The answer would be valid on a network with more free, as an answer to a stale view may.
     #[error("{0}")]
     DoesNotFit(String),
 }
@@ -74,7 +74,7 @@ impl Admission {
         }
     }
 
-    /// Returns whether that is a change.
+    /// Returns whether ε changed.
     #[inline]
     pub(super) fn set_epsilon(&mut self, epsilon: Ratio) -> bool {
         let epsilon = epsilon.min(Ratio::ONE);

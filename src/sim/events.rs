@@ -27,7 +27,8 @@ impl Event {
     }
 }
 
-/// Below a time, which has at most 75 bits, a key has the rank and then the sequence number.
+/// From its high bits down, a key holds the time (at most 75 bits), the rank and the sequence
+/// number.
 const RANK_BITS: u32 = 3;
 const SEQUENCE_BITS: u32 = 50;
 

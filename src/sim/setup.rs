@@ -44,7 +44,7 @@ pub(crate) struct Setup {
     pub(crate) workload: Option<Arc<Workload>>,
     pub(crate) audit: bool,
     pub(crate) windowing: Option<Windowing>,
-    /// Those about the scenario, which the results repeat.
+    /// The warnings about the scenario, which the results repeat.
     pub(crate) warnings: Vec<String>,
     pub(crate) interrupt: Interrupt,
 }

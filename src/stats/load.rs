@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Record, Request, Resource, Time, ratio, to_float};
 
-/// Requests, and what they demanded and were granted of the first resource, in its steps.
+/// Requests, and what they demanded and were granted of the first resource, in fixed-point units.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Load {
     pub(super) requests: f64,
@@ -92,7 +92,7 @@ impl Booking {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Accrued<T> {
     sum: T,
-    /// What those add in each unit of time. `sum` has it up to `since`.
+    /// What the requests that never depart add in each unit of time. `sum` has it up to `since`.
     rate: T,
     since: Time,
 }

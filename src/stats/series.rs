@@ -15,7 +15,8 @@ pub(crate) struct Window {
     admitted: u64,
     approximate: u64,
     holding: f64,
-    /// Its arrivals over their holding times, and the requests that never depart over its own span.
+    /// Load times duration: the holding time for each arrival in the window, and the window's span
+    /// for each request that never departs.
     #[serde(default)]
     held: Load,
     /// This and `bandwidth` are utilisation multiplied by time.

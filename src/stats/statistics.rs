@@ -46,7 +46,7 @@ pub(crate) struct Statistics {
     /// The last arrival or early end, or the end of the run's duration. Requests that never depart count until then.
     end: Time,
     batches: Batches,
-    /// It counts every request, since those of the warm-up are still in the network.
+    /// Covers every request, since those of the warm-up are still in the network.
     correlation: Correlation,
     audit: Audit,
     pub(crate) blame: Blame,

@@ -38,7 +38,7 @@ const OF_RUNS: [&[&str]; 3] = [
         "audit_never",
         "revenue_per_time",
         "missed_share",
-        // These are those of `timing.csv`.
+        // The columns of `timing.csv`.
         "wall_seconds",
         "requests_per_second",
         "solver_mean_seconds",

@@ -17,7 +17,8 @@ const JOB: &str = "slp-sim";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 /// A gateway gives its status without reading its series, so even a full one is quick.
 const STATUS_TIMEOUT: Duration = Duration::from_secs(5);
-/// It checks a push against every series that it holds, and stores it whether or not we wait.
+/// A gateway checks a push against every series that it holds, and stores it whether or not we
+/// wait.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(60);
 /// Listing those series takes several times as long.
 const LISTING_TIMEOUT: Duration = Duration::from_secs(600);
@@ -51,7 +52,7 @@ impl FromStr for Gateway {
                     && uri.query().is_none()
                     && !uri.path().contains("/metrics/job") =>
             {
-                // It talks to the address given and to no other: no proxy, no redirect.
+                // The client talks to the address given and to no other: no proxy, no redirect.
                 let config = Agent::config_builder().max_redirects(0).proxy(None);
                 let config = config
                     .timeout_resolve(Some(CONNECT_TIMEOUT))
@@ -93,7 +94,7 @@ fn accepted(response: Result<Response<Body>, ureq::Error>) -> Result<Body, Strin
 /// What went wrong with a push, with the cause.
 pub(super) enum PushError {
     NotStored(String),
-    /// It may have arrived, but the gateway's answer did not.
+    /// The push may have arrived, but the gateway's answer did not.
     Unconfirmed(String),
 }
 
@@ -176,7 +177,7 @@ impl Gateway {
         accepted(response).map(drop).map_err(error)
     }
 
-    /// Whether it gives any answer at all.
+    /// Whether the gateway gives any answer at all.
     pub(super) fn is_up(&self) -> bool {
         let request = self.agent.get(format!("{}/api/v1/status", self.address));
         self.prepare(request, STATUS_TIMEOUT).call().is_ok()

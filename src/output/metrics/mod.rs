@@ -1,6 +1,6 @@
 //! Prometheus export.
 //!
-//! A simulation only posts snapshots on the [`Registry`]. Rendering and all network work happen on
+//! A simulation only writes snapshots to the [`Registry`]. Rendering and all network work happen on
 //! other threads, from a copy, so no scraper or gateway can hold a run up.
 
 mod gateway;

@@ -10,7 +10,8 @@ use super::{Gateway, Registry};
 use crate::interrupt::Interrupt;
 
 const INTERVAL: Duration = Duration::from_secs(1);
-/// At the end it waits this long before it says so, and as long between checks that the gateway is up.
+/// At exit, how long to wait for the last push before telling the user, and between checks that the
+/// gateway is up.
 const QUIET_WAIT: Duration = Duration::from_secs(2);
 
 /// How to tell the user something.
@@ -27,8 +28,8 @@ pub(crate) struct Pusher {
     interrupt: Interrupt,
     /// Dropping it tells the thread that the run has ended.
     running: Option<Sender<()>>,
-    /// It gets a message once the last push is over, and is closed when the thread ends.
-    /// The lock only lets the workers of a comparison share a reference to this.
+    /// Receives a message once the last push is over, and is closed when the thread ends. The lock
+    /// only lets the workers of a comparison share a reference to this.
     last_push: Mutex<Receiver<()>>,
 }
 

@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Cost, EdgeId, NodeId};
 
-/// The table is emptied when it would pass this size, and its routes are then listed again.
+/// The table is emptied when it would pass this size, and its routes are then enumerated again.
 const MOST_BYTES: usize = 64 << 20;
 
 /// The first few routes of a pair, in order.
 #[derive(Default)]
 pub(super) struct Routes {
     pub(super) listed: Vec<(Cost, Box<[EdgeId]>)>,
-    /// Every route that is not listed, and is among the first `k`, costs at least this.
+    /// Every route that is not cached, and is among the first `k`, costs at least this.
     pub(super) unlisted_from: Cost,
 }
 

@@ -1,8 +1,9 @@
-//! The least cost at which a search has stood at a node with a given set of pools.
+//! A transposition table: the least cost at which a search has reached a node with a given set of
+//! pools.
 //!
-//! It is a cache of fixed size: forgetting an entry costs time, never an answer. A situation (the
-//! node, the pools and the demand placed) is known by 82 bits of its hash, so the chance of mistaking
-//! one for another is negligible.
+//! It is a cache of fixed size: forgetting an entry costs time, never an answer. A state (the node,
+//! the pools and the demand placed) is known by 82 bits of its hash, so the chance of mistaking one
+//! for another is negligible.
 
 use rustc_hash::FxHashMap;
 
@@ -14,13 +15,13 @@ const SLOT_BITS: u32 = 18;
 /// longer than such a search does.
 const FEW_SLOTS: usize = 4096;
 
-/// A situation's checksum and its lowest rank.
+/// A state's checksum and its lowest rank.
 type Slot = (u64, u64);
 const EMPTY: Slot = (0, u64::MAX);
 
 #[derive(Default)]
 pub(super) struct TranspositionTable {
-    /// It is empty for as long as `few` will do.
+    /// Empty until `few` is full.
     slots: Vec<Slot>,
     few: FxHashMap<usize, Slot>,
     /// Part of every check, so that no earlier search's entry matches.
@@ -33,7 +34,7 @@ impl TranspositionTable {
         self.salt = mix(self.salt.wrapping_add(1));
     }
 
-    /// Records the situation, and returns whether it is new or has a lower rank than before.
+    /// Records the state, and returns whether it is new or has a lower rank than before.
     #[inline]
     pub(super) fn improves(
         &mut self,

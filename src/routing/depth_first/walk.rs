@@ -17,7 +17,7 @@ pub(super) struct Walk {
     /// The pools that it touches and that have anything free, in touch order.
     pub(super) pools: Vec<PoolId>,
     undo: Vec<Undo>,
-    /// How often the walk has made each [`View::use_of`] an edge.
+    /// How often the walk has used each edge, indexed by [`View::use_of`].
     uses: Vec<u32>,
     /// How many of its edges repeat an earlier one.
     repeats: u32,

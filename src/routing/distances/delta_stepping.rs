@@ -1,4 +1,4 @@
-//! Dijkstra's algorithm with buckets, able to pause.
+//! Δ-stepping: Dijkstra's algorithm with unsorted buckets in place of a heap. It can be resumed.
 //!
 //! A bucket is about as wide as a cheap edge, so its nodes seldom improve one another and need no
 //! order. One that is improved is expanded again. This spares the mispredicted branches of a heap.
@@ -11,11 +11,11 @@ use crate::model::{Direction, Network, NodeId};
 
 /// The distance of a node that was not reached. Longer sums stop just below it.
 pub(super) const UNREACHED: u64 = u64::MAX;
-/// The buckets from the present one on that are kept as lists.
+/// How many buckets, from the current one on, are kept as linked lists.
 const RING: u64 = 64;
 const END: u32 = u32::MAX;
 
-/// A distance that was found for a node.
+/// A tentative distance of a node.
 #[derive(Clone, Copy, Default)]
 struct Offer {
     distance: u64,
@@ -31,7 +31,8 @@ pub(super) struct DeltaStepping {
     /// None if `row` is empty or was restored, so that there is no search to resume.
     root: Option<NodeId>,
     row: Vec<u64>,
-    /// The first `offered` of them name every node that `row` has a distance for. The rest is room.
+    /// The first `offered` of them name every node that `row` has a distance for. The rest are
+    /// unused.
     offers: Vec<Offer>,
     offered: usize,
     /// The nodes that were expanded, bucket by bucket, with their distances at the time.
@@ -46,7 +47,8 @@ pub(super) struct DeltaStepping {
     far: BinaryHeap<Reverse<(u64, NodeId)>>,
 }
 
-/// The power of two that is nearest to the lowest decile of the costs above zero.
+/// log₂ Δ, where Δ is the power of two that is nearest to the lowest decile of the costs above
+/// zero.
 fn bucket_shift(network: &Network) -> u32 {
     let sample = network.edges().iter().step_by((network.edges().len() / 256) | 1);
     let mut costs = Vec::from_iter(sample.map(|edge| edge.cost).filter(|&cost| cost > 0));
@@ -104,7 +106,8 @@ impl DeltaStepping {
         self.offered = count;
     }
 
-    /// Settles the nodes around `root` that are within the radius which `wanted` reads off the row.
+    /// Settles the nodes around `root` that are within a radius, which `wanted` computes from the
+    /// distances so far.
     #[inline]
     pub(super) fn settle(
         &mut self,

@@ -1,6 +1,6 @@
-//! Reading the answer of FPTAS-SLP off the listed routes, without a search.
+//! Reading the answer of FPTAS-SLP off the cached routes, without a search.
 //!
-//! An answer is a route that reaches level T within the limit on scaled cost. So if the list
+//! An answer is a route that reaches level T within the limit on scaled cost. So if the cache
 //! covers all that can be within the limit and has no such route, there is no answer.
 //!
 //! Otherwise take the best such route, by the order of step 3. A state keeps the best route that
@@ -8,7 +8,7 @@
 //! a route to the same node with the same level, then each prefix is kept in turn and the route is
 //! the answer. A better rival may itself have lost a state on its way, and only the search can tell.
 //!
-//! Rounding moves costs and gains only so far, so nearly all routes are ruled out unscaled.
+//! The rounding error is bounded, so nearly all routes are ruled out without scaling them.
 
 use super::Tau;
 use super::scaled::Scaled;
@@ -19,13 +19,13 @@ use crate::routing::source_cache::{RouteId, Routes, Row};
 /// What step 3 compares: (scaled cost, hops, last edge, previous level).
 type Rank = (u64, u32, Option<EdgeId>, u64);
 
-/// What the listed routes say about a request.
+/// What the cached routes say about a request.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lookup {
     /// The answer is [`CacheLookup::route`].
     Route,
     NoRoute,
-    /// A route that is not listed may matter.
+    /// A route that is not cached may matter.
     Beyond,
     /// The best route has a better rival, so the answer depends on the course of the search.
     Contested,
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
         Lookup::Route
     }
 
-    /// Among the routes to `node` that cost at most `reach`.
+    /// Whether route `id` has a better rival among the routes to `node` that cost at most `reach`.
     #[inline(always)]
     fn has_better_rival(&mut self, id: RouteId, node: NodeId, reach: u64) -> bool {
         let (routes, demand) = (self.routes, self.demand);

@@ -1,6 +1,6 @@
-//! What makes FPTAS-SLP fast: expanding states in the order of A*, by cost plus a lower bound on
-//! the cost that is still to come. A search starts with the distance bound, which is cached, and
-//! adds the tighter frontier bound only if it runs long.
+//! A* for FPTAS-SLP: states are expanded in order of cost plus a lower bound on the cost that is
+//! still to come. A search starts with the distance bound, which is cached, and adds the tighter
+//! frontier bound only if it runs long.
 //!
 //! The tie-break makes each state's route independent of search order, so any consistent bound
 //! that depends on the state alone is safe. Pruning by dominance, or by what a route has used,

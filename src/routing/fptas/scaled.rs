@@ -67,7 +67,8 @@ pub(crate) struct Scaled<'a> {
     view: &'a View<'a>,
     costs: Scale,
     gains: Scale,
-    /// It never gives an edge more than `costs` does, and so turns distances into lower bounds.
+    /// A scale that never gives an edge more than `costs` does, and so turns distances into lower
+    /// bounds.
     distances: Scale,
     demand: u64,
     /// The cost that `distances` scales to 1, or a little more.

@@ -11,7 +11,7 @@ const MOST_POOLS: usize = 112;
 /// Pools times nodes, which keeps the detours within about 32 MiB.
 const MOST_PAIRS: usize = 1 << 20;
 
-/// An edge that touches listed pools.
+/// An edge that touches pools of the subgraph.
 #[derive(Clone, Copy)]
 pub(super) struct Entrance {
     pub(super) edge: Edge,
@@ -47,7 +47,8 @@ impl Subgraph {
         }
     }
 
-    /// Lists what is in reach at a cost of at most `limit`, and returns whether it is little enough.
+    /// Lists what is in reach at a cost of at most `limit`, and returns whether that is within the
+    /// limits on size.
     pub(super) fn build(
         &mut self,
         request: &Request,
@@ -108,7 +109,7 @@ impl Subgraph {
         }
     }
 
-    /// The bit and the amount of each listed pool that an edge touches.
+    /// The bit and the amount of each pool of the subgraph that an edge touches.
     #[inline]
     pub(super) fn offers(&self, edge: &Edge) -> impl Iterator<Item = (u128, u64)> {
         edge.pools().iter().filter(|pool| self.listed.contains(pool.index())).map(|pool| {

@@ -9,7 +9,7 @@ use super::subgraph::{Entrance, Subgraph};
 use crate::model::View;
 use crate::routing::Budget;
 
-/// Costs are rounded down to so few bits that a processor takes eight at a time.
+/// Costs are rounded down to so few bits that one vector instruction handles eight.
 type Rounded = i16;
 const LIMIT_BITS: u32 = 14;
 /// The table stays within 32 MiB, and the distances within 8 MiB.

@@ -1,5 +1,5 @@
-//! Listing one source's routes, in order of their detour: what they cost beyond the shortest route
-//! to the same node. A detour never falls as a route goes on.
+//! Route enumeration: one source's routes, in order of their detour: what they cost beyond the
+//! shortest route to the same node. A detour never falls as a route goes on.
 
 use super::{NodeRoutes, POOL_BITS, POOLS_PER_WORD, ROUTE_BITS, RouteId, Tree, TreeEdge};
 use crate::model::{Direction, Edge, EdgeId, Network, NodeId, PoolId};
@@ -9,7 +9,8 @@ use crate::routing::label_tree::LabelTree;
 
 const MOST_WORDS: usize = 5;
 const MOST_COST: u64 = u64::MAX >> ROUTE_BITS;
-/// Stands for the route in a queue entry that says: routes over this edge are missing from here on.
+/// In place of a label in a queue entry: from this detour on, the cache may lack routes over the
+/// entry's edge.
 const UNLISTED: u32 = u32::MAX;
 
 /// A route's pools, packed.
@@ -32,7 +33,7 @@ impl Pools {
     }
 }
 
-/// What is listed of the routes to one node.
+/// The counts of the routes cached for one node.
 #[derive(Clone, Copy)]
 struct NodeCount {
     routes: usize,
@@ -50,11 +51,11 @@ pub(super) struct Enumeration {
     tallies: Vec<NodeCount>,
     /// Routes by detour, each as a label and one more edge.
     queue: BucketQueue,
-    /// Those with the detour at hand, which need no order.
+    /// The routes with the current detour, which need no order.
     due: Vec<(u64, u64)>,
-    /// The greatest detour that is listed.
+    /// The greatest detour that is enumerated.
     limit: u64,
-    /// What the tree will take.
+    /// The memory that the tree will take.
     bytes: usize,
 }
 
@@ -122,7 +123,7 @@ impl Enumeration {
         self.keep(0, pools, 0, network);
     }
 
-    /// Lists route `id` followed by `edge`. Returns false if a row cannot hold that.
+    /// Adds route `id` followed by `edge`. Returns false if a row cannot hold that.
     #[inline(always)]
     fn add(&mut self, id: u32, edge: &Edge, detour: u64, network: &Network) -> bool {
         let pools = self.pools[id as usize].with(self.labels.new_pools(id, edge, network));
