@@ -58,7 +58,7 @@ macro_rules! quantity {
             /// Nothing.
             pub const ZERO: Self = Self(0);
 
-            #[doc = concat!("The exact value, in steps of 10<sup>−", $places, "</sup>.")]
+            #[doc = concat!("The exact value, in units of 10<sup>−", $places, "</sup>.")]
             pub fn steps(self) -> u128 {
                 self.0
             }

@@ -15,7 +15,7 @@ pub(super) struct Missed {
 }
 
 impl Missed {
-    /// Pools the runs. Runs that were stored without the share are left out.
+    /// Adds up the runs. Runs that were stored without the share are left out.
     pub(super) fn if_many<'a>(runs: impl IntoIterator<Item = &'a Summary>) -> Option<Self> {
         let (mut missed, mut blamed, mut declined) = (0.0, 0.0, 0.0);
         for run in runs {

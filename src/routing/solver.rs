@@ -1,4 +1,5 @@
-//! The one entry to the exact searches, which picks among them.
+//! The one entry to the exact searches, which picks among them. `exact`, `priced`, `selective`, the
+//! audit and blame all use it.
 //!
 //! | Method | When |
 //! |---|---|

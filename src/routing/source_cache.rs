@@ -202,8 +202,8 @@ impl SourceCache {
         if tree.depth == 0 {
             return None;
         }
-        // The first row is seldom in the processor's cache, so its load overlaps with the time in
-        // which the supplies are copied.
+        // The first row is seldom in the processor's cache, so its load overlaps with copying the
+        // supplies.
         let first = tree.by_node[request.target.index()].start as usize;
         std::hint::black_box(tree.rows.get(first).copied());
         for (supply, free) in self.supplies[1..].iter_mut().zip(view.free) {

@@ -112,8 +112,8 @@ impl<'a> Scaled<'a> {
         self.overrun = self.view.radius.saturating_sub(max_cost as u64) + 1;
     }
 
-    /// An edge whose cost and onward distance add up to more than this would add more than `room`
-    /// to the scaled cost. Checking this first saves scaling most edges.
+    /// A limit on true cost. An edge whose cost and onward distance add up to more than this would
+    /// add more than `room` to the scaled cost. Checking this first saves scaling most edges.
     #[inline(always)]
     pub(crate) fn reach(&self, room: u64) -> u64 {
         self.span(room).min(self.view.radius)
