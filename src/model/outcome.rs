@@ -125,7 +125,7 @@ pub struct Record<'a> {
     /// What it earns for each unit of time.
     pub(crate) revenue_rate: f64,
     /// The audit's result, if it looked at this rejection.
-    pub(crate) verdict: Option<AuditResult>,
+    pub(crate) audit_result: Option<AuditResult>,
 }
 
 impl<'a> Record<'a> {
@@ -149,7 +149,7 @@ impl<'a> Record<'a> {
             pools: &[],
             revenue: 0.0,
             revenue_rate: 0.0,
-            verdict: None,
+            audit_result: None,
         }
     }
 

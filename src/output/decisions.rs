@@ -88,7 +88,7 @@ impl Decisions {
         }
         self.csv
             .plain(itoa::Buffer::new().format(request.id))
-            .plain(record.verdict.map_or("", AuditResult::name));
+            .plain(record.audit_result.map_or("", AuditResult::name));
         self.write_takes(record);
         self.csv.end_row();
         if self.csv.bytes.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }

@@ -47,20 +47,20 @@ impl Explanation {
         let (outcome, warmup) = (record.outcome, record.warmup);
         let (taken, takes, placement) =
             (record.edges.to_vec(), record.takes.to_vec(), record.pools.to_vec());
-        let verdict = outcome.reason().map(|reason| simulation.verdict(reason));
+        let audit_result = outcome.reason().map(|reason| simulation.audit_result(reason));
         let (request, view) = simulation.waiting().ok_or_else(Error::interrupted)?;
         let (mut json, mut facts) = describe(request, &view);
         json["policy"] = simulation.label().into();
         json["warmup"] = warmup.into();
         json["outcome"] = outcome.name().into();
         json["reason"] = outcome.reason().map(Reason::name).into();
-        json["audit"] = verdict.map(AuditResult::name).into();
-        let headline = headline(request, simulation.label(), warmup, outcome, verdict);
+        json["audit"] = audit_result.map(AuditResult::name).into();
+        let headline = headline(request, simulation.label(), warmup, outcome, audit_result);
 
-        let remedies = verdict
-            .filter(|&verdict| verdict != AuditResult::Missed)
+        let remedies = audit_result
+            .filter(|&audit_result| audit_result != AuditResult::Missed)
             .map(|_| Remedies::of(request, &view));
-        let (title, edges) = match (verdict, &remedies) {
+        let (title, edges) = match (audit_result, &remedies) {
             (None, _) => ("Route", Some(taken)),
             (_, None) => ("Feasible route", cheapest_route(request, &view)),
             (_, Some(remedies)) => ("Nearest miss", remedies.nearest_miss.clone()),
@@ -120,12 +120,12 @@ fn headline(
     policy: &str,
     warmup: bool,
     outcome: Outcome,
-    verdict: Option<AuditResult>,
+    audit_result: Option<AuditResult>,
 ) -> String {
     let reason = outcome
         .reason()
         .map_or(String::new(), |reason| format!(" as {}: {}", reason.name(), reason.meaning()));
-    let verdict = verdict.map_or("", |verdict| match verdict {
+    let audit_result = audit_result.map_or("", |audit_result| match audit_result {
         AuditResult::Missed => "A feasible route existed, though.\n",
         AuditResult::Infeasible => "No route was feasible then, but one is on the idle network.\n",
         AuditResult::Never => {
@@ -135,7 +135,7 @@ fn headline(
     });
     let (id, part) = (count(request.id), if warmup { ", of the warm-up," } else { "" });
     format!(
-        "Request {id}{part} was {} by {}{reason}.\n{verdict}",
+        "Request {id}{part} was {} by {}{reason}.\n{audit_result}",
         outcome.name(),
         printable(policy)
     )

@@ -43,12 +43,12 @@ pub(super) struct Insertion {
 }
 
 /// The least costs from each node, or to it, in rows.
-struct Table {
+struct DistanceMatrix {
     nodes: usize,
     costs: Vec<u64>,
 }
 
-impl Table {
+impl DistanceMatrix {
     fn new(network: &Network, direction: Direction) -> Self {
         let (mut rows, mut costs) = (Distances::new(network, direction), Vec::new());
         for node in network.nodes() {
@@ -64,12 +64,12 @@ impl Table {
 }
 
 pub(super) struct CheapestInsertion {
-    from: Table,
-    to: Table,
+    from: DistanceMatrix,
+    to: DistanceMatrix,
     /// In order of pool.
     touches: Vec<Touch>,
     /// The touches possible within the bound: their positions in `touches`, then their copies.
-    sifted: Vec<u32>,
+    reachable_positions: Vec<u32>,
     in_reach: Vec<Touch>,
     /// The source, the stops at pools in order, and the target.
     stops: Vec<Touch>,
@@ -97,9 +97,9 @@ impl CheapestInsertion {
         }
         touches.sort_by_key(|touch| touch.pool);
         Self {
-            from: Table::new(network, Direction::Forward),
-            to: Table::new(network, Direction::Backward),
-            sifted: vec![0; touches.len()],
+            from: DistanceMatrix::new(network, Direction::Forward),
+            to: DistanceMatrix::new(network, Direction::Backward),
+            reachable_positions: vec![0; touches.len()],
             in_reach: Vec::new(),
             touches,
             stops: Vec::new(),
@@ -119,13 +119,14 @@ impl CheapestInsertion {
         let bound = request.max_cost.0 as u64;
         (self.cost, self.bound) = (from[request.target.index()], bound);
         // Most are out of reach, so they are filtered without a branch.
-        let (sifted, mut count) = (&mut self.sifted[..], 0);
+        let (reachable_positions, mut count) = (&mut self.reachable_positions[..], 0);
         for (position, touch) in (0..).zip(&self.touches) {
-            sifted[count] = position;
+            reachable_positions[count] = position;
             count += usize::from(touch.cost_between(from, to) <= bound);
         }
         self.in_reach.clear();
-        self.in_reach.extend(sifted[..count].iter().map(|&at| self.touches[at as usize]));
+        self.in_reach
+            .extend(reachable_positions[..count].iter().map(|&at| self.touches[at as usize]));
         pools.clear();
         let mut start = 0;
         for ways in self.in_reach.chunk_by(|a, b| a.pool == b.pool) {

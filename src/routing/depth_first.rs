@@ -71,7 +71,7 @@ struct Branch {
 
 /// A frame of the depth-first stack: the state at one node of the walk.
 #[derive(Clone, Copy, Default)]
-struct Stop {
+struct Frame {
     cost: u64,
     /// How much of the demand is placed.
     placed: u64,
@@ -99,7 +99,7 @@ pub(super) struct Pass<'a> {
     next_growth: u64,
     /// The count of steps at which the search ends, once the visitor has set one.
     deadline: Option<u64>,
-    paused_at: Option<(NodeId, Stop)>,
+    paused_at: Option<(NodeId, Frame)>,
 }
 
 impl Pass<'_> {
@@ -116,7 +116,7 @@ pub(super) struct DepthFirst {
     frontier: Frontier,
     transpositions: TranspositionTable,
     walk: Walk,
-    stops: Vec<Stop>,
+    frames: Vec<Frame>,
     /// Only the first `branch_count` wait.
     branches: Vec<Branch>,
     branch_count: usize,
@@ -129,7 +129,7 @@ impl DepthFirst {
             frontier: Frontier::new(network),
             transpositions: TranspositionTable::default(),
             walk: Walk::new(network),
-            stops: Vec::new(),
+            frames: Vec::new(),
             branches: Vec::new(),
             branch_count: 0,
         }
@@ -182,7 +182,7 @@ impl DepthFirst {
 
     #[inline]
     pub(super) fn abandon(&mut self, pass: &Pass<'_>) {
-        self.stops.clear();
+        self.frames.clear();
         self.branch_count = 0;
         self.walk.end(pass.request.source);
     }
@@ -208,7 +208,7 @@ impl DepthFirst {
             self.walk.begin(pass.request.source, view);
             let placed = need.after_all(&self.walk.pools, view);
             pass.missing_at_source = need.demand - placed;
-            (pass.request.source, Stop { placed, ..Stop::default() })
+            (pass.request.source, Frame { placed, ..Frame::default() })
         });
         loop {
             if !is_visited && !self.visit(pass, node, at, budget, visitor) {
@@ -234,7 +234,7 @@ impl DepthFirst {
         &self,
         pass: &mut Pass<'_>,
         node: NodeId,
-        at: Stop,
+        at: Frame,
         budget: &mut Budget<'_>,
         visitor: &mut Visitor<'_>,
     ) -> bool {
@@ -290,10 +290,10 @@ impl DepthFirst {
     /// Stacks the edges that are worth trying from the walk's end. Most are never tried, so they
     /// are gathered without a branch, and not sorted.
     #[inline(always)]
-    fn branch(&mut self, pass: &Pass<'_>, node: NodeId, at: Stop) {
+    fn branch(&mut self, pass: &Pass<'_>, node: NodeId, at: Frame) {
         let Unscaled { need, view } = pass.weights;
         let (edges, mut count) = (view.network.edges_from(node), self.branch_count);
-        self.stops.push(Stop { first_branch: count, ..at });
+        self.frames.push(Frame { first_branch: count, ..at });
         if self.branches.len() < count + edges.len() {
             self.branches.resize(2 * (count + edges.len()), Branch::default());
         }
@@ -314,10 +314,10 @@ impl DepthFirst {
 
     /// Takes the best branch of the last stop that has one worth trying.
     #[inline(always)]
-    fn next_branch(&mut self, limit: u64) -> Option<(Stop, EdgeId)> {
+    fn next_branch(&mut self, limit: u64) -> Option<(Frame, EdgeId)> {
         loop {
-            let stop = *self.stops.last()?;
-            let waiting = &mut self.branches[stop.first_branch..self.branch_count];
+            let frame = *self.frames.last()?;
+            let waiting = &mut self.branches[frame.first_branch..self.branch_count];
             let (mut best, mut best_key) = (0, u128::MAX);
             for (at, branch) in waiting.iter().enumerate() {
                 let key = u128::from(branch.least) << 64 | u128::from(branch.edge.0);
@@ -327,20 +327,20 @@ impl DepthFirst {
             if (best_key >> 64) as u64 <= limit {
                 waiting[best] = waiting[waiting.len() - 1];
                 self.branch_count -= 1;
-                return Some((stop, EdgeId(best_key as u32)));
+                return Some((frame, EdgeId(best_key as u32)));
             }
-            self.branch_count = stop.first_branch;
-            self.stops.pop();
+            self.branch_count = frame.first_branch;
+            self.frames.pop();
         }
     }
 
     /// Moves the walk along the next branch that is still worth it.
     #[inline(always)]
-    fn advance(&mut self, pass: &Pass<'_>) -> Option<(NodeId, Stop)> {
+    fn advance(&mut self, pass: &Pass<'_>) -> Option<(NodeId, Frame)> {
         let view = pass.weights.view;
         loop {
             let (from, edge) = self.next_branch(pass.limit.min(pass.cheapest_repeating_walk))?;
-            self.walk.retreat_to(self.stops.len() - 1);
+            self.walk.retreat_to(self.frames.len() - 1);
             let edge = view.network.edge(edge);
             let (cost, placed) =
                 (from.cost + edge.cost, self.placed_after(edge, from.placed, pass));
@@ -354,7 +354,7 @@ impl DepthFirst {
                 false => self.walk.is_route(),
             };
             if is_worth_it {
-                return Some((edge.head, Stop { cost, placed, first_branch: 0 }));
+                return Some((edge.head, Frame { cost, placed, first_branch: 0 }));
             }
         }
     }

@@ -24,7 +24,7 @@ mod states;
 pub(crate) use self::scale::Rounding;
 pub(crate) use self::scaled::Tau;
 
-use self::lookup::{CacheLookup, Lookup};
+use self::lookup::{CacheLookup, SourceLookup};
 use self::lower_bound::{LowerBound, Move, StateGraph};
 use self::scaled::Scaled;
 use self::states::States;
@@ -71,7 +71,7 @@ impl Fptas {
 
         // Steps 2 and 3: expand states, until it is the turn of (target, T) or none is left.
         let (labels, states, top) = (&mut self.labels, &mut self.states, self.tau.top());
-        let mut table = Table { request, view, scaled, top, labels, states, answer: None };
+        let mut table = StateTable { request, view, scaled, top, labels, states, answer: None };
         table.start();
         while let Some(id) = open.next(&table, budget) {
             let Label { node, level, .. } = table.labels[id];
@@ -97,17 +97,17 @@ impl Fptas {
         let routes = self.cache.routes(request, view);
         // Step 1: scale.
         let scaled = Scaled::new(self.tau, request, view);
-        let lookup = routes.map_or(Lookup::Beyond, |routes| {
+        let lookup = routes.map_or(SourceLookup::Beyond, |routes| {
             self.lookup_buffers.look_up(routes, &self.tau, request, view, &scaled)
         });
         match lookup {
-            Lookup::Route => return Decision::Route(&self.lookup_buffers.route),
-            Lookup::NoRoute => return Decision::Refuse,
-            Lookup::Beyond | Lookup::Contested => {}
+            SourceLookup::Route => return Decision::Route(&self.lookup_buffers.route),
+            SourceLookup::NoRoute => return Decision::Refuse,
+            SourceLookup::Beyond | SourceLookup::Contested => {}
         }
         let mut budget = Budget::new(self.budget, view);
         let answer = self.algorithm_1(request, view, &scaled, &mut budget);
-        if lookup == Lookup::Beyond {
+        if lookup == SourceLookup::Beyond {
             self.cache.charge(request.source, budget.spent(), view.network);
         }
         budget.conclude(answer.map(|id| self.labels.route(id)))
@@ -115,7 +115,7 @@ impl Fptas {
 }
 
 /// The states that one request has reached, each with the label of the route that it keeps.
-struct Table<'a> {
+struct StateTable<'a> {
     request: &'a Request,
     view: &'a View<'a>,
     scaled: &'a Scaled<'a>,
@@ -127,7 +127,7 @@ struct Table<'a> {
     answer: Option<u32>,
 }
 
-impl Table<'_> {
+impl StateTable<'_> {
     /// Step 2: the first state is the source, with the gains of its own pools.
     #[inline(always)]
     fn start(&mut self) {
@@ -142,7 +142,7 @@ impl Table<'_> {
     }
 }
 
-impl StateGraph for Table<'_> {
+impl StateGraph for StateTable<'_> {
     /// Step 2: an edge adds its scaled cost, and the gains of the pools that it touches first.
     #[inline(always)]
     fn follow(&self, id: u32, from: &Label, edge: &Edge) -> Move {

@@ -78,7 +78,7 @@ impl GainBuckets {
 }
 
 /// What is known of one node. A walk's total is its cost from here to the target, plus `approach`.
-struct Place {
+struct NodeState {
     node: NodeId,
     /// A lower bound on the cost from the source.
     approach: u64,
@@ -107,7 +107,7 @@ pub(crate) struct Frontier {
     radius: u64,
     /// By node. Place 0 stands for every node that is not reached, and keeps no walk.
     place_of: Vec<u32>,
-    places: Vec<Place>,
+    places: Vec<NodeState>,
     /// By place and bucket: the total of the walk kept.
     totals: Vec<[u64; BUCKETS]>,
     steps: Vec<Arc>,
@@ -125,7 +125,7 @@ impl Frontier {
             source: NodeId(0),
             radius: 0,
             place_of: vec![0; network.nodes().len()],
-            places: vec![Place {
+            places: vec![NodeState {
                 node: NodeId(0),
                 approach: 0,
                 next_bucket: 0,
@@ -173,7 +173,7 @@ impl Frontier {
     fn place(&mut self, node: NodeId, approach: u64) -> u32 {
         if self.place_of[node.index()] == 0 {
             self.place_of[node.index()] = self.places.len() as u32;
-            self.places.push(Place { node, approach, next_bucket: 0, steps: None, kept: 0 });
+            self.places.push(NodeState { node, approach, next_bucket: 0, steps: None, kept: 0 });
             if self.totals.len() < self.places.len() {
                 self.totals.push([0; BUCKETS]);
             }
@@ -182,9 +182,9 @@ impl Frontier {
     }
 
     /// Adds the edges that enter a place to `steps`, and returns their range.
-    fn list_steps(&mut self, at: usize, view: &View<'_>, weights: &impl Weights) -> (u32, u32) {
+    fn add_arcs(&mut self, at: usize, view: &View<'_>, weights: &impl Weights) -> (u32, u32) {
         let first = self.steps.len() as u32;
-        let Place { node, approach: own, .. } = self.places[at];
+        let NodeState { node, approach: own, .. } = self.places[at];
         let left = view.radius.checked_sub(view.to_target[node.index()]);
         let left = left.map_or(0, |left| (left + weights.overrun()).min(view.radius));
         for edge in view.network.edges_into(node) {
@@ -227,7 +227,7 @@ impl Frontier {
             self.totals[at][bucket as usize % BUCKETS] = total;
             let (first, end) = match place.steps {
                 Some(range) => range,
-                None => self.list_steps(at, view, weights),
+                None => self.add_arcs(at, view, weights),
             };
             budget.spend((end - first) as usize);
             // Gathering the useful steps without a branch beats mispredicting one for each.

@@ -47,7 +47,7 @@ pub(crate) struct Orienteering {
     detours: DetourBound,
     tours: TourBound,
     /// What the tour bound may still spend. That bound gets as many steps as the walks do.
-    steps_owed: i64,
+    tour_bound_steps: i64,
     /// The bits of all pools. A walk that misses nothing has them all, so that such walks share a
     /// state.
     all_pools: u128,
@@ -67,7 +67,7 @@ impl Orienteering {
             subgraph: Subgraph::new(network),
             detours: DetourBound::default(),
             tours: TourBound::default(),
-            steps_owed: 0,
+            tour_bound_steps: 0,
             all_pools: 0,
             critical: CriticalSet::new(network),
             labels: Vec::new(),
@@ -97,7 +97,7 @@ impl Orienteering {
         let missing = need.demand - need.after_all(view.network.pools_at(request.source), view);
         self.detours.start(&self.subgraph);
         self.tours.start(&self.subgraph, missing, view, limit);
-        self.steps_owed = HEAD_START_OF_TOURS;
+        self.tour_bound_steps = HEAD_START_OF_TOURS;
         self.all_pools = (1 << self.subgraph.pools.len()) - 1;
         self.critical.clear(self.subgraph.pools.len());
         let (node, edge) = (request.source, EdgeId(0));
@@ -131,10 +131,10 @@ impl Orienteering {
                 self.detours.grow(&mut self.subgraph, view, limit, budget);
                 continue;
             }
-            if self.steps_owed > 0 && self.tours.can_grow() {
+            if self.tour_bound_steps > 0 && self.tours.can_grow() {
                 let before = budget.spent();
                 self.tours.grow(&mut self.subgraph, view, limit, budget);
-                self.steps_owed -= (budget.spent() - before) as i64;
+                self.tour_bound_steps -= (budget.spent() - before) as i64;
                 continue;
             }
             let Some(Reverse((least, id))) = self.open.pop().filter(|next| next.0.0 <= limit)
@@ -175,7 +175,7 @@ impl Orienteering {
         let label = self.labels[id as usize];
         let edges = view.network.edges_from(label.node);
         budget.spend(edges.len());
-        self.steps_owed += edges.len() as i64;
+        self.tour_bound_steps += edges.len() as i64;
         for edge in edges {
             let cost = label.cost + edge.cost;
             let mut least = cost.saturating_add(view.to_target[edge.head.index()]);

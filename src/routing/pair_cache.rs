@@ -32,7 +32,7 @@ struct CachedRoute {
 
 /// The routes of one pair, cheapest first.
 #[derive(Clone, Copy)]
-pub(crate) struct Entry<'a> {
+pub(crate) struct PairRoutes<'a> {
     /// Every set of pools that a route can touch for less than this is cached.
     horizon: u64,
     routes: &'a [CachedRoute],
@@ -59,7 +59,7 @@ struct Entries {
 }
 
 /// What an entry says about the cheapest feasible route.
-pub(crate) enum Lookup {
+pub(crate) enum PairLookup {
     /// The route at this position is feasible, and every other that is costs more.
     Cheapest(usize),
     NoRoute,
@@ -67,7 +67,7 @@ pub(crate) enum Lookup {
     Unsettled,
 }
 
-impl Entry<'_> {
+impl PairRoutes<'_> {
     /// The positions of the feasible routes, cheapest first.
     #[inline]
     pub(crate) fn feasible(
@@ -89,18 +89,18 @@ impl Entry<'_> {
     }
 
     #[inline]
-    pub(crate) fn read(&self, request: &Request, view: &View<'_>) -> Lookup {
+    pub(crate) fn read(&self, request: &Request, view: &View<'_>) -> PairLookup {
         let Some(at) = self.feasible(request, view).next() else {
             return if request.max_cost.0 < self.horizon.into() {
-                Lookup::NoRoute
+                PairLookup::NoRoute
             } else {
-                Lookup::Unsettled
+                PairLookup::Unsettled
             };
         };
         let CachedRoute { cost, has_twin, .. } = self.routes[at];
         let is_tied =
             has_twin || self.routes.get(at + 1).map_or(self.horizon, |next| next.cost) == cost;
-        if is_tied { Lookup::Unsettled } else { Lookup::Cheapest(at) }
+        if is_tied { PairLookup::Unsettled } else { PairLookup::Cheapest(at) }
     }
 
     #[inline]
@@ -144,8 +144,8 @@ impl Entries {
     }
 
     #[inline]
-    fn open(&self, offsets: &Offsets) -> Entry<'_> {
-        Entry {
+    fn open(&self, offsets: &Offsets) -> PairRoutes<'_> {
+        PairRoutes {
             horizon: offsets.horizon,
             routes: &self.routes[offsets.first_route as usize..][..offsets.routes as usize],
             pools: &self.pools[offsets.first_pool as usize..],
@@ -193,7 +193,7 @@ impl Entries {
 #[derive(Clone)]
 enum Slot {
     Spent(u64),
-    CacheLookup(Offsets),
+    Cached(Offsets),
 }
 
 pub(crate) struct PairCache {
@@ -242,14 +242,14 @@ impl PairCache {
         request: &Request,
         view: &View<'_>,
         patience: u64,
-    ) -> Option<Entry<'_>> {
+    ) -> Option<PairRoutes<'_>> {
         let at = self.slot(request, view)?;
         if matches!(self.slots[at], Slot::Spent(steps) if steps >= patience)
             && (self.entries.bytes() < MOST_BYTES || self.holds_every_pair())
         {
-            self.slots[at] = Slot::CacheLookup(self.list(request.source, request.target, view));
+            self.slots[at] = Slot::Cached(self.list(request.source, request.target, view));
         }
-        if let Slot::CacheLookup(offsets) = &self.slots[at] {
+        if let Slot::Cached(offsets) = &self.slots[at] {
             Some(self.entries.open(offsets))
         } else {
             None

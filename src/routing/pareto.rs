@@ -9,14 +9,14 @@ use super::{Budget, Need};
 use crate::model::{Decision, Network, NodeId, Request, TimestampedSet, View};
 
 /// For each node, how much of the demand its best expanded routes have placed, in rising order.
-struct Richest {
+struct BestLabels {
     labels: usize,
     known: TimestampedSet,
     kept: Vec<Vec<u64>>,
 }
 
-impl Richest {
-    fn has_room(&self, node: NodeId, placed: u64) -> bool {
+impl BestLabels {
+    fn would_keep(&self, node: NodeId, placed: u64) -> bool {
         let kept = &self.kept[node.index()];
         !self.known.contains(node.index()) || kept.len() < self.labels || placed > kept[0]
     }
@@ -34,7 +34,7 @@ impl Richest {
 
 pub(crate) struct Pareto {
     budget: u64,
-    richest: Richest,
+    best: BestLabels,
     labels: LabelTree,
     /// (cost + distance to the target, missing resource, label).
     open: BinaryHeap<Reverse<(u64, u64, u32)>>,
@@ -43,9 +43,9 @@ pub(crate) struct Pareto {
 impl Pareto {
     pub(crate) fn new(network: &Network, labels: usize, budget: u64) -> Self {
         let nodes = network.nodes().len();
-        let richest =
-            Richest { labels, known: TimestampedSet::new(nodes), kept: vec![Vec::new(); nodes] };
-        Self { budget, richest, labels: LabelTree::default(), open: BinaryHeap::new() }
+        let best =
+            BestLabels { labels, known: TimestampedSet::new(nodes), kept: vec![Vec::new(); nodes] };
+        Self { budget, best, labels: LabelTree::default(), open: BinaryHeap::new() }
     }
 
     fn search(
@@ -55,7 +55,7 @@ impl Pareto {
         budget: &mut Budget<'_>,
     ) -> Option<u32> {
         let (network, need) = (view.network, Need::new(request, view.whole));
-        self.richest.known.clear();
+        self.best.known.clear();
         self.labels.clear();
         self.open.clear();
         self.labels.start(request.source, need.after_all(network.pools_at(request.source), view));
@@ -65,7 +65,7 @@ impl Pareto {
             if label.node == request.target && label.level == need.demand {
                 return Some(id);
             }
-            if !self.richest.has_room(label.node, label.level) {
+            if !self.best.would_keep(label.node, label.level) {
                 continue;
             }
             let edges = network.edges_from(label.node);
@@ -78,7 +78,7 @@ impl Pareto {
                     .min()
                     .map(|entry| entry.2);
             }
-            self.richest.keep(label.node, label.level);
+            self.best.keep(label.node, label.level);
             self.labels.close(id, network);
             for edge in edges {
                 let cost = label.cost + edge.cost;
@@ -94,7 +94,7 @@ impl Pareto {
                 }
                 let fresh = self.labels.new_pools(id, edge, network);
                 let placed = fresh.fold(label.level, |placed, pool| need.after(placed, pool, view));
-                if self.richest.has_room(edge.head, placed) {
+                if self.best.would_keep(edge.head, placed) {
                     let next = self.labels.push(self.labels.extend(id, edge, cost, placed));
                     self.open.push(Reverse((least, need.demand - placed, next)));
                 }

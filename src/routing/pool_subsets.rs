@@ -13,7 +13,7 @@ const STEPS: u64 = 1000;
 const STEPS_FOR_A_GAIN: u64 = 12;
 
 #[derive(Clone, Copy)]
-struct Offer {
+struct PricedPool {
     price: f64,
     /// What the pool has free, up to the demand.
     usable: u64,
@@ -35,18 +35,18 @@ struct Round<'a> {
 }
 
 pub(crate) struct PoolSubsetSearch {
-    tour: CheapestInsertion,
+    walk: CheapestInsertion,
     pools: Vec<ReachablePool>,
     /// The pools in reach that have anything free, cheapest first.
-    offers: Vec<Offer>,
+    offers: Vec<PricedPool>,
     route: Vec<EdgeId>,
     trial: Vec<EdgeId>,
 }
 
 impl PoolSubsetSearch {
     pub(crate) fn new(network: &Network) -> Self {
-        let (tour, [route, trial]) = (CheapestInsertion::new(network), Default::default());
-        Self { tour, pools: Vec::new(), offers: Vec::new(), route, trial }
+        let (walk, [route, trial]) = (CheapestInsertion::new(network), Default::default());
+        Self { walk, pools: Vec::new(), offers: Vec::new(), route, trial }
     }
 
     pub(crate) fn serves(request: &Request, view: &View<'_>) -> bool {
@@ -65,12 +65,12 @@ impl PoolSubsetSearch {
         mut price_of: impl FnMut(PoolId) -> f64,
     ) -> bool {
         let demand = request.min_resource.0 as u64;
-        self.tour.start(request, &mut self.pools);
+        self.walk.start(request, &mut self.pools);
         self.offers.clear();
         for (stop, &ReachablePool { pool, .. }) in self.pools.iter().enumerate() {
             if let usable @ 1.. = view.usable(pool, demand) {
                 let price = price_of(pool);
-                self.offers.push(Offer { price, usable, usable_from_here: 0, stop });
+                self.offers.push(PricedPool { price, usable, usable_from_here: 0, stop });
             }
         }
         // Prices are never negative, so their bits are in the same order as they are.
@@ -121,36 +121,36 @@ impl PoolSubsetSearch {
         }
         let (steps_left, included) = (STEPS_FOR_A_GAIN, Some(position));
         let mut round = Round { least: ceiling, steps_left, included, network: None };
-        let insertion = self.tour.insert(&self.pools[position])?;
+        let insertion = self.walk.insert(&self.pools[position])?;
         self.extend(0, missing, paid, &mut round);
-        self.tour.remove(insertion);
+        self.walk.remove(insertion);
         (round.least < ceiling).then_some(round.least)
     }
 
     /// Tries each offer from `first` on as the next to be drained.
     fn extend(&mut self, first: usize, missing: u64, paid: f64, round: &mut Round<'_>) {
         for at in first..self.offers.len() {
-            let Offer { price, usable, usable_from_here, stop } = self.offers[at];
+            let PricedPool { price, usable, usable_from_here, stop } = self.offers[at];
             let at_best = paid + price * missing as f64;
             if at_best >= round.least || usable_from_here < missing || round.steps_left == 0 {
                 return;
             }
             round.steps_left -= 1;
             if round.included != Some(stop)
-                && let Some(insertion) = self.tour.insert(&self.pools[stop])
+                && let Some(insertion) = self.walk.insert(&self.pools[stop])
             {
                 if usable < missing {
                     self.extend(at + 1, missing - usable, paid + price * usable as f64, round);
                 } else if round.network.is_none_or(|network| self.keep_route(network)) {
                     round.least = at_best;
                 }
-                self.tour.remove(insertion);
+                self.walk.remove(insertion);
             }
         }
     }
 
     fn keep_route(&mut self, network: &Network) -> bool {
-        let is_route = self.tour.trace(network, &mut self.trial);
+        let is_route = self.walk.trace(network, &mut self.trial);
         if is_route {
             std::mem::swap(&mut self.route, &mut self.trial);
         }

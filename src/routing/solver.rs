@@ -15,7 +15,7 @@ use super::chain::ChainSearch;
 use super::critical_set::SearchResult;
 use super::depth_first::{DepthFirst, Pass, Visitor};
 use super::orienteering::Orienteering;
-use super::pair_cache::{Entry, Lookup, PairCache};
+use super::pair_cache::{PairCache, PairLookup, PairRoutes};
 use super::{Bound, Budget, Found, Next};
 use crate::model::{Decision, EdgeId, Network, Request, View};
 
@@ -103,12 +103,12 @@ impl Solver {
             && let Some(entry) = cache.entry(request, view, self.steps_before_caching)
         {
             match entry.read(request, view) {
-                Lookup::Cheapest(at) => {
+                PairLookup::Cheapest(at) => {
                     entry.copy_edges(at, &mut self.best);
                     return Decision::Route(&self.best);
                 }
-                Lookup::NoRoute => return Decision::Refuse,
-                Lookup::Unsettled => {}
+                PairLookup::NoRoute => return Decision::Refuse,
+                PairLookup::Unsettled => {}
             }
         }
         let (mut budget, mut found) = (Budget::new(steps, view), false);
@@ -128,7 +128,7 @@ impl Solver {
     /// The routes of the request's pair, if the cache holds every pair. Only then are they the
     /// same whatever was asked before.
     #[inline]
-    pub(super) fn cached(&mut self, request: &Request, view: &View<'_>) -> Option<Entry<'_>> {
+    pub(super) fn cached(&mut self, request: &Request, view: &View<'_>) -> Option<PairRoutes<'_>> {
         self.cache.as_mut().filter(|cache| cache.holds_every_pair())?.entry(request, view, 0)
     }
 

@@ -10,7 +10,7 @@ use crate::model::{EdgeId, Network, Request, View};
 
 /// The best route among those that share its first `fixed` edges and then avoid `barred`.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
+struct Deviation {
     cost: u64,
     hops: usize,
     backwards: Vec<EdgeId>,
@@ -21,7 +21,7 @@ struct Candidate {
 /// The key is (cost + distance to the target, hops).
 type Search = Dijkstra<(u64, u32), EdgeId>;
 
-impl Candidate {
+impl Deviation {
     /// Makes it the best loop-free route that starts with `root`, by A*. Returns whether there is one.
     fn complete(
         &mut self,
@@ -70,11 +70,11 @@ impl Candidate {
 /// Lists one request's routes that are open and within its bound.
 pub(crate) struct Yen {
     search: Search,
-    waiting: BinaryHeap<Reverse<Candidate>>,
+    waiting: BinaryHeap<Reverse<Deviation>>,
     /// Used candidates, kept for their buffers.
-    spare: Vec<Candidate>,
+    recycled: Vec<Deviation>,
     /// The candidate listed last, whose branches are not queued yet.
-    last: Option<Candidate>,
+    last: Option<Deviation>,
     /// The route listed last.
     pub(crate) route: Vec<EdgeId>,
 }
@@ -84,15 +84,15 @@ impl Yen {
         Self {
             search: Search::new(network),
             waiting: BinaryHeap::new(),
-            spare: Vec::new(),
+            recycled: Vec::new(),
             last: None,
             route: Vec::new(),
         }
     }
 
     pub(crate) fn start(&mut self, request: &Request, view: &View<'_>, budget: &mut Budget<'_>) {
-        self.spare
-            .extend(self.waiting.drain().map(|candidate| candidate.0).chain(self.last.take()));
+        self.recycled
+            .extend(self.waiting.drain().map(|deviation| deviation.0).chain(self.last.take()));
         self.route.clear();
         self.branch(0, &[], request, view, budget);
     }
@@ -113,7 +113,7 @@ impl Yen {
                 let barred = if fixed == last.fixed { &last.barred[..] } else { &[] };
                 self.branch(fixed, barred, request, view, budget);
             }
-            self.spare.push(last);
+            self.recycled.push(last);
         }
         let Some(Reverse(next)) = self.waiting.pop() else { return false };
         self.route.clear();
@@ -131,13 +131,13 @@ impl Yen {
         view: &View<'_>,
         budget: &mut Budget<'_>,
     ) {
-        let mut candidate = self.spare.pop().unwrap_or_default();
-        barred.clone_into(&mut candidate.barred);
-        candidate.barred.extend(self.route.get(fixed));
-        if candidate.complete(&self.route[..fixed], &mut self.search, request, view, budget) {
-            self.waiting.push(Reverse(candidate));
+        let mut deviation = self.recycled.pop().unwrap_or_default();
+        barred.clone_into(&mut deviation.barred);
+        deviation.barred.extend(self.route.get(fixed));
+        if deviation.complete(&self.route[..fixed], &mut self.search, request, view, budget) {
+            self.waiting.push(Reverse(deviation));
         } else {
-            self.spare.push(candidate);
+            self.recycled.push(deviation);
         }
     }
 }

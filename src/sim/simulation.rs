@@ -273,7 +273,7 @@ impl Simulation {
             self.statistics.blame.examine(reason, is_audited, request, &self.world.view())
         });
         let audit = |finding| self.diagnosis.audit(finding, request, &self.world.view());
-        let verdict = finding.filter(|_| is_audited).map(audit);
+        let audit_result = finding.filter(|_| is_audited).map(audit);
         // An interrupt may have cut a search short, so this request must not count.
         let interrupt = self.interrupt();
         if interrupt.is_set()
@@ -284,7 +284,7 @@ impl Simulation {
 
         let World { setup, requests, ledger, request, distances, .. } = &mut self.world;
         let mut record = Record::rejection(request, requests.names(), warmup, outcome);
-        record.verdict = verdict;
+        record.audit_result = audit_result;
         if let Some(finding) = finding {
             self.statistics.blame.add(finding, request.id - setup.warmup, &setup.network);
         }
@@ -394,7 +394,7 @@ impl Simulation {
     }
 
     /// What the audit would say if the waiting request were rejected.
-    pub(crate) fn verdict(&mut self, reason: Reason) -> AuditResult {
+    pub(crate) fn audit_result(&mut self, reason: Reason) -> AuditResult {
         let (request, view) = (&self.world.request, self.world.view());
         self.diagnosis.audit(Blame::new(true).examine(reason, true, request, &view), request, &view)
     }

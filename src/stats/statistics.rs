@@ -121,7 +121,7 @@ impl Statistics {
             self.cost.record(record.cost.to_f64());
             self.hops.record(record.edges.len() as f64);
         }
-        match record.verdict {
+        match record.audit_result {
             Some(AuditResult::Missed) => self.audit.missed += 1,
             Some(AuditResult::Infeasible) => self.audit.infeasible += 1,
             Some(AuditResult::Never) => {

@@ -17,7 +17,7 @@ const END: u32 = u32::MAX;
 
 /// A tentative distance of a node.
 #[derive(Clone, Copy, Default)]
-struct Offer {
+struct Tentative {
     distance: u64,
     node: NodeId,
     /// The offer before it in the same bucket.
@@ -33,7 +33,7 @@ pub(super) struct DeltaStepping {
     row: Vec<u64>,
     /// The first `offered` of them name every node that `row` has a distance for. The rest are
     /// unused.
-    offers: Vec<Offer>,
+    offers: Vec<Tentative>,
     offered: usize,
     /// The nodes that were expanded, bucket by bucket, with their distances at the time.
     expanded: Vec<(NodeId, u64)>,
@@ -99,31 +99,31 @@ impl DeltaStepping {
     pub(super) fn restore(&mut self, settled: &[(NodeId, u64)], radius: u64) {
         self.clear();
         let count = settled.partition_point(|near| near.1 >> self.shift <= radius >> self.shift);
-        self.make_room(count);
+        self.reserve(count);
         for (offer, &(node, distance)) in self.offers.iter_mut().zip(&settled[..count]) {
             (offer.node, self.row[node.index()]) = (node, distance);
         }
         self.offered = count;
     }
 
-    /// Settles the nodes around `root` that are within a radius, which `wanted` computes from the
+    /// Settles the nodes around `root` that are within a radius, which `radius_of` computes from the
     /// distances so far.
     #[inline]
     pub(super) fn settle(
         &mut self,
         network: &Network,
         root: NodeId,
-        wanted: impl Fn(&[u64]) -> u64,
+        radius_of: impl Fn(&[u64]) -> u64,
     ) {
         if self.root != Some(root) {
             self.clear();
-            self.make_room(1);
-            self.offers[0] = Offer { distance: 0, node: root, next: END };
+            self.reserve(1);
+            self.offers[0] = Tentative { distance: 0, node: root, next: END };
             (self.root, self.row[root.index()]) = (Some(root), 0);
             (self.offered, self.bucket, self.ring[0]) = (1, Some(0), 0);
         }
         while let Some(bucket) = self.bucket
-            && bucket <= wanted(&self.row) >> self.shift
+            && bucket <= radius_of(&self.row) >> self.shift
         {
             self.expand(bucket, network);
             let near = (bucket..bucket.saturating_add(RING))
@@ -168,9 +168,9 @@ impl DeltaStepping {
     }
 
     #[inline]
-    fn make_room(&mut self, offers: usize) {
+    fn reserve(&mut self, offers: usize) {
         if self.offers.len() < self.offered + offers {
-            self.offers.resize(2 * (self.offered + offers), Offer::default());
+            self.offers.resize(2 * (self.offered + offers), Tentative::default());
         }
     }
 
@@ -178,7 +178,7 @@ impl DeltaStepping {
     fn expand(&mut self, bucket: u64, network: &Network) {
         let first = self.expanded.len();
         let mut at = std::mem::replace(&mut self.ring[(bucket % RING) as usize], END);
-        while let Some(&Offer { distance, node, next }) = self.offers.get(at as usize) {
+        while let Some(&Tentative { distance, node, next }) = self.offers.get(at as usize) {
             self.take(node, distance);
             at = next;
         }
@@ -194,7 +194,7 @@ impl DeltaStepping {
             let neighbours = network.neighbours(node, self.direction);
             self.reached.extend(neighbours.map(|(node, cost)| (node, sum(distance, cost))));
         }
-        self.make_room(self.reached.len());
+        self.reserve(self.reached.len());
         let (row, offers, shift) = (&mut self.row[..], &mut self.offers[..], self.shift);
         let mut offered = self.offered;
         for &(node, distance) in &self.reached {
@@ -202,7 +202,7 @@ impl DeltaStepping {
             let is_better = distance < *known;
             *known = select_unpredictable(is_better, distance, *known);
             let last = &mut self.ring[((distance >> shift) % RING) as usize];
-            offers[offered] = Offer { distance, node, next: *last };
+            offers[offered] = Tentative { distance, node, next: *last };
             if (distance >> shift) - bucket < RING {
                 *last = select_unpredictable(is_better, offered as u32, *last);
             } else if is_better {

@@ -21,7 +21,7 @@ type Rank = (u64, u32, Option<EdgeId>, u64);
 
 /// What the cached routes say about a request.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lookup {
+pub(super) enum SourceLookup {
     /// The answer is [`CacheLookup::route`].
     Route,
     NoRoute,
@@ -56,11 +56,12 @@ impl CacheLookup {
         request: &Request,
         view: &View<'_>,
         scaled: &Scaled<'_>,
-    ) -> Lookup {
+    ) -> SourceLookup {
         let demand = request.min_resource.0 as u64;
         // Rounding adds less than one level for each pool.
-        let doubt = tau.per_unit(demand.into()).saturating_mul(routes.most_pools());
-        Reader { buffers: self, routes, tau, request, view, scaled, demand, doubt }.answer()
+        let supply_tolerance = tau.per_unit(demand.into()).saturating_mul(routes.most_pools());
+        Reader { buffers: self, routes, tau, request, view, scaled, demand, supply_tolerance }
+            .answer()
     }
 }
 
@@ -73,16 +74,16 @@ struct Reader<'a> {
     scaled: &'a Scaled<'a>,
     demand: u64,
     /// Routes whose supplies, up to the demand, differ by more than this have different levels.
-    doubt: u64,
+    supply_tolerance: u64,
 }
 
 impl<'a> Reader<'a> {
     #[inline(always)]
-    fn answer(&mut self) -> Lookup {
+    fn answer(&mut self) -> SourceLookup {
         let (routes, target) = (self.routes, self.request.target);
         let (mut limit, mut best) = (self.tau.cost_limit(), None::<Row<'_>>);
         let mut reach = self.scaled.reach(limit);
-        let least_supply = self.demand.saturating_sub(self.doubt);
+        let least_supply = self.demand.saturating_sub(self.supply_tolerance);
         for row in routes.to(target) {
             if row.cost > reach {
                 break;
@@ -108,9 +109,9 @@ impl<'a> Reader<'a> {
             std::mem::swap(&mut self.buffers.route, &mut self.buffers.backwards);
         }
         if !routes.cover(target, reach) {
-            return Lookup::Beyond;
+            return SourceLookup::Beyond;
         }
-        let Some(best) = best else { return Lookup::NoRoute };
+        let Some(best) = best else { return SourceLookup::NoRoute };
         self.buffers.route.reverse();
         // A route that costs over this much more than a prefix has a greater scaled cost, since a
         // prefix gains no more by rounding than the whole.
@@ -144,20 +145,20 @@ impl<'a> Reader<'a> {
 
     /// Looks for a better rival of each shorter prefix, among those that cost at most `margin` more.
     #[inline]
-    fn check(&mut self, route: Row<'_>, margin: u64) -> Lookup {
+    fn check(&mut self, route: Row<'_>, margin: u64) -> SourceLookup {
         for (prefix, cost, next) in self.prefixes(route) {
             let reach = cost.saturating_add(margin).min(self.view.radius);
             if self.routes.is_alone(next.tail, reach) {
                 continue;
             }
             if !self.routes.cover(next.tail, reach) {
-                return Lookup::Beyond;
+                return SourceLookup::Beyond;
             }
             if self.has_better_rival(prefix, next.tail, reach) {
-                return Lookup::Contested;
+                return SourceLookup::Contested;
             }
         }
-        Lookup::Route
+        SourceLookup::Route
     }
 
     /// Whether route `id` has a better rival among the routes to `node` that cost at most `reach`.
@@ -167,7 +168,8 @@ impl<'a> Reader<'a> {
         let supply = |row| routes.supply(row).min(demand);
         let Some(own) = routes.to(node).find(|row| row.id == id).map(supply) else { return true };
         routes.to(node).take_while(|row| row.cost <= reach).any(|row| {
-            (supply(row).abs_diff(own) <= self.doubt) & (row.id != id) && self.beats(row.id, id)
+            (supply(row).abs_diff(own) <= self.supply_tolerance) & (row.id != id)
+                && self.beats(row.id, id)
         })
     }
 

@@ -15,7 +15,7 @@ use crate::routing::{Bound, Budget};
 
 /// The frontier bound is brought in when this many labels wait, plus two for each hop of the route
 /// at hand. Most searches end sooner, and would only be slowed by it.
-const PATIENCE: u64 = 28;
+const LABELS_BEFORE_FRONTIER: u64 = 28;
 /// A search of more steps than this is long. After a few, later searches start with the frontier bound.
 const LONG_STEPS: u64 = 400;
 /// The frontier grows by this many steps at a time, plus half of those taken so far.
@@ -77,7 +77,7 @@ impl LowerBound {
         self.queue.reset(least, limit);
         self.queue.push(least, 0);
         let patience = match self.kind {
-            Bound::Auto if self.recent_long_searches < 4 => PATIENCE,
+            Bound::Auto if self.recent_long_searches < 4 => LABELS_BEFORE_FRONTIER,
             Bound::Auto | Bound::Frontier => 0,
             Bound::Distance => u64::MAX,
         };

@@ -113,18 +113,18 @@ impl<'a> Scaled<'a> {
     }
 
     /// A limit on true cost. An edge whose cost and onward distance add up to more than this would
-    /// add more than `room` to the scaled cost. Checking this first saves scaling most edges.
+    /// add more than `scaled_slack` to the scaled cost. Checking this first saves scaling most edges.
     #[inline(always)]
-    pub(crate) fn reach(&self, room: u64) -> u64 {
-        self.span(room).min(self.view.radius)
+    pub(crate) fn reach(&self, scaled_slack: u64) -> u64 {
+        self.span(scaled_slack).min(self.view.radius)
     }
 
     /// Like [`reach`](Self::reach), without regard to the radius. It grows by an edge's cost or
-    /// more when `room` grows by the edge's scaled cost.
+    /// more when `scaled_slack` grows by the edge's scaled cost.
     #[inline(always)]
-    pub(crate) fn span(&self, room: u64) -> u64 {
+    pub(crate) fn span(&self, scaled_slack: u64) -> u64 {
         // Rounding takes less than 2 off an estimate.
-        (room + 2).saturating_mul(self.cost_per_unit)
+        (scaled_slack + 2).saturating_mul(self.cost_per_unit)
     }
 
     /// A pool's scaled gain. What it has free beyond the demand is left out, as levels stop at T.

@@ -12,7 +12,7 @@ fn fptas(grid: &Fixture, bound: Bound, budget: u64) -> Fptas {
 }
 
 #[test]
-fn listed_routes_answer_most_requests_without_a_search() {
+fn cached_routes_answer_most_requests_without_a_search() {
     let mut grid = Fixture::new();
     // A source's first tree is too small for these bounds, so it must also grow.
     grid.scale = 2;

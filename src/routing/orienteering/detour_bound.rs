@@ -38,15 +38,15 @@ impl DetourBound {
     ) {
         self.unknown -= 1;
         let position = self.unknown as u8;
-        let entrances =
-            subgraph.entrances.iter().filter(|entrance| entrance.pools >> position & 1 == 1);
+        let pool_edges =
+            subgraph.pool_edges.iter().filter(|pool_edge| pool_edge.pools >> position & 1 == 1);
         self.starts.clear();
         self.starts.extend(
-            entrances
-                .map(|entrance| &entrance.edge)
+            pool_edges
+                .map(|pool_edge| &pool_edge.edge)
                 .map(|edge| (edge.cost + view.to_target[edge.head.index()], edge.tail)),
         );
-        subgraph.spread_back(&self.starts, view, limit, budget, |place, cost| {
+        subgraph.search_backwards(&self.starts, view, limit, budget, |place, cost| {
             self.rows[place].push((cost, position));
         });
         if self.is_complete() {

@@ -13,7 +13,7 @@ const MOST_PAIRS: usize = 1 << 20;
 
 /// An edge that touches pools of the subgraph.
 #[derive(Clone, Copy)]
-pub(super) struct Entrance {
+pub(super) struct PoolEdge {
     pub(super) edge: Edge,
     pub(super) pools: u128,
 }
@@ -28,7 +28,7 @@ pub(super) struct Subgraph {
     pub(super) pools: Vec<(u64, PoolId)>,
     listed: TimestampedSet,
     position_of: Vec<u8>,
-    pub(super) entrances: Vec<Entrance>,
+    pub(super) pool_edges: Vec<PoolEdge>,
     search: Dijkstra<u64>,
 }
 
@@ -42,7 +42,7 @@ impl Subgraph {
             pools: Vec::new(),
             listed: TimestampedSet::new(pools),
             position_of: vec![0; pools],
-            entrances: Vec::new(),
+            pool_edges: Vec::new(),
             search: Dijkstra::new(network),
         }
     }
@@ -60,7 +60,7 @@ impl Subgraph {
         self.reached.clear();
         self.pools.clear();
         self.listed.clear();
-        self.entrances.clear();
+        self.pool_edges.clear();
         self.search.clear();
         self.search.relax(request.source, 0, ());
         while let Some((node, approach, ())) = self.search.settle() {
@@ -87,15 +87,15 @@ impl Subgraph {
     }
 
     fn list_pools(&mut self, edge: &Edge, request: &Request, view: &View<'_>) {
-        let mut is_entrance = false;
+        let mut has_pool = false;
         for &pool in edge.pools() {
             let amount = view.usable(pool, request.min_resource.0 as u64);
             if amount > 0 && !view.network.pools_at(request.source).contains(&pool) {
-                is_entrance = true;
+                has_pool = true;
                 self.pools.extend(self.listed.insert(pool.index()).then_some((amount, pool)));
             }
         }
-        self.entrances.extend(is_entrance.then_some(Entrance { edge: *edge, pools: 0 }));
+        self.pool_edges.extend(has_pool.then_some(PoolEdge { edge: *edge, pools: 0 }));
     }
 
     fn number_pools(&mut self) {
@@ -103,9 +103,9 @@ impl Subgraph {
         for (position, (_, pool)) in self.pools.iter().enumerate() {
             self.position_of[pool.index()] = position as u8;
         }
-        for at in 0..self.entrances.len() {
-            let offers = self.offers(&self.entrances[at].edge);
-            self.entrances[at].pools = offers.map(|(bit, _)| bit).sum();
+        for at in 0..self.pool_edges.len() {
+            let offers = self.offers(&self.pool_edges[at].edge);
+            self.pool_edges[at].pools = offers.map(|(bit, _)| bit).sum();
         }
     }
 
@@ -126,7 +126,7 @@ impl Subgraph {
 
     /// Dijkstra's algorithm backwards from some nodes in reach, each with a cost to start from. It
     /// shows `visit` each place and its cost, unless getting there as well would pass the limit.
-    pub(super) fn spread_back(
+    pub(super) fn search_backwards(
         &mut self,
         starts: &[(u64, NodeId)],
         view: &View<'_>,

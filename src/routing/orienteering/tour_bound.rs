@@ -5,7 +5,7 @@
 //! walk that obeys this, as in the algorithm of Held and Karp. One more pool doubles the table and
 //! changes nothing that is in it, so the table grows with the search that it serves.
 
-use super::subgraph::{Entrance, Subgraph};
+use super::subgraph::{PoolEdge, Subgraph};
 use crate::model::View;
 use crate::routing::Budget;
 
@@ -19,7 +19,7 @@ const MOST_DISTANCES: usize = 4 << 20;
 const ENTRIES_A_STEP: usize = 256;
 
 /// An edge that touches pools of the table.
-struct Leg {
+struct PoolArc {
     pools: u128,
     head: usize,
 }
@@ -35,7 +35,7 @@ pub(super) struct TourBound {
     most_pools: usize,
     /// By the set of pools that are untouched, and by place.
     table: Vec<Rounded>,
-    legs: Vec<Leg>,
+    legs: Vec<PoolArc>,
     /// By leg and place: the least cost of going to the leg and along it.
     distances: Vec<Rounded>,
 }
@@ -46,7 +46,7 @@ impl TourBound {
         self.shift = (u64::BITS - limit.leading_zeros()).saturating_sub(LIMIT_BITS);
         (self.places, self.pools) = (subgraph.places.len(), 0);
         let fits = |pools: &usize| {
-            let legs = subgraph.entrances.iter().filter(|edge| edge.pools & first(*pools) != 0);
+            let legs = subgraph.pool_edges.iter().filter(|edge| edge.pools & first(*pools) != 0);
             self.places << pools <= MOST_ENTRIES && self.places * legs.count() <= MOST_DISTANCES
         };
         let most_pools = (1..=subgraph.pools.len()).take_while(fits).count();
@@ -90,13 +90,13 @@ impl TourBound {
         limit: u64,
         budget: &mut Budget<'_>,
     ) {
-        for at in 0..subgraph.entrances.len() {
-            let Entrance { edge, pools } = subgraph.entrances[at];
+        for at in 0..subgraph.pool_edges.len() {
+            let PoolEdge { edge, pools } = subgraph.pool_edges[at];
             if pools.trailing_zeros() as usize == self.pools {
-                self.legs.push(Leg { pools, head: subgraph.place(edge.head) });
+                self.legs.push(PoolArc { pools, head: subgraph.place(edge.head) });
                 let row = self.distances.len();
                 self.distances.resize(row + self.places, Rounded::MAX);
-                subgraph.spread_back(
+                subgraph.search_backwards(
                     &[(edge.cost, edge.tail)],
                     view,
                     limit,

@@ -11,7 +11,7 @@ const MOST_WORDS: usize = 5;
 const MOST_COST: u64 = u64::MAX >> ROUTE_BITS;
 /// In place of a label in a queue entry: from this detour on, the cache may lack routes over the
 /// entry's edge.
-const UNLISTED: u32 = u32::MAX;
+const UNCACHED: u32 = u32::MAX;
 
 /// A route's pools, packed.
 #[derive(Clone, Copy, Default)]
@@ -48,7 +48,7 @@ pub(super) struct Enumeration {
     /// A label's number is its route's, and its level counts its pools.
     labels: LabelTree,
     pools: Vec<Pools>,
-    tallies: Vec<NodeCount>,
+    counts: Vec<NodeCount>,
     /// Routes by detour, each as a label and one more edge.
     queue: BucketQueue,
     /// The routes with the current detour, which need no order.
@@ -65,7 +65,7 @@ impl Enumeration {
             distances: Distances::new(network, Direction::Forward),
             labels: LabelTree::default(),
             pools: Vec::new(),
-            tallies: Vec::new(),
+            counts: Vec::new(),
             queue: BucketQueue::new(),
             due: Vec::new(),
             limit: 0,
@@ -87,8 +87,8 @@ impl Enumeration {
         let (mut is_cut, mut is_full) = (false, false);
         while let Some((detour, entry)) = self.due.pop().or_else(|| self.queue.pop()) {
             let (id, edge) = ((entry >> 32) as u32, network.edge(EdgeId(entry as u32)));
-            let tally = self.tallies[edge.head.index()];
-            if tally.closed_at.is_some() {
+            let count = self.counts[edge.head.index()];
+            if count.closed_at.is_some() {
                 continue;
             }
             is_full = self.bytes >= most_bytes || self.labels.len() == 1 << ROUTE_BITS;
@@ -96,10 +96,10 @@ impl Enumeration {
                 self.limit = detour;
                 break;
             }
-            is_cut |= tally.routes == depth;
-            if id == UNLISTED || tally.routes == depth || !self.add(id, edge, detour, network) {
-                self.tallies[edge.head.index()].closed_at = Some(detour);
-                self.offer_onward(UNLISTED, edge.head, detour, network);
+            is_cut |= count.routes == depth;
+            if id == UNCACHED || count.routes == depth || !self.add(id, edge, detour, network) {
+                self.counts[edge.head.index()].closed_at = Some(detour);
+                self.offer_onward(UNCACHED, edge.head, detour, network);
             }
         }
         (tree.depth, tree.is_final, tree.spent) = (depth, is_full || !is_cut, 0);
@@ -112,8 +112,8 @@ impl Enumeration {
         self.limit = 2 * farthest.unwrap_or(&0) + 1;
         self.queue.reset(0, self.limit);
         self.due.clear();
-        self.tallies.clear();
-        self.tallies.resize(distances.len(), NodeCount { routes: 0, width: 1, closed_at: None });
+        self.counts.clear();
+        self.counts.resize(distances.len(), NodeCount { routes: 0, width: 1, closed_at: None });
         self.bytes = distances.len() * size_of::<NodeRoutes>();
         self.labels.clear();
         self.pools.clear();
@@ -139,11 +139,11 @@ impl Enumeration {
     #[inline(always)]
     fn keep(&mut self, id: u32, pools: Pools, detour: u64, network: &Network) {
         let node = self.labels[id].node;
-        let tally = &mut self.tallies[node.index()];
-        let words_before = tally.routes * tally.width;
-        tally.routes += 1;
-        tally.width = tally.width.max(1 + pools.count.div_ceil(POOLS_PER_WORD));
-        self.bytes += 8 * (tally.routes * tally.width - words_before) + size_of::<TreeEdge>();
+        let count = &mut self.counts[node.index()];
+        let words_before = count.routes * count.width;
+        count.routes += 1;
+        count.width = count.width.max(1 + pools.count.div_ceil(POOLS_PER_WORD));
+        self.bytes += 8 * (count.routes * count.width - words_before) + size_of::<TreeEdge>();
         self.pools.push(pools);
         self.labels.close(id, network);
         self.offer_onward(id, node, detour, network);
@@ -158,8 +158,8 @@ impl Enumeration {
                 cost.saturating_add(edge.cost).saturating_sub(distances[edge.head.index()]);
             if detour < self.limit
                 && cost <= MOST_COST
-                && self.tallies[edge.head.index()].closed_at.is_none()
-                && (id == UNLISTED || !self.labels.has_used(id, edge.id, network))
+                && self.counts[edge.head.index()].closed_at.is_none()
+                && (id == UNCACHED || !self.labels.has_used(id, edge.id, network))
             {
                 let entry = u64::from(id) << 32 | u64::from(edge.id.0);
                 match detour == so_far {
@@ -173,9 +173,9 @@ impl Enumeration {
     fn write(&self, tree: &mut Tree, source: NodeId) {
         let mut start = 0;
         tree.by_node.clear();
-        for (tally, distance) in self.tallies.iter().zip(self.distances.row(source)) {
-            let horizon = distance.saturating_add(tally.closed_at.unwrap_or(self.limit));
-            let (horizon, width) = (horizon.min(MOST_COST), tally.width as u32);
+        for (count, distance) in self.counts.iter().zip(self.distances.row(source)) {
+            let horizon = distance.saturating_add(count.closed_at.unwrap_or(self.limit));
+            let (horizon, width) = (horizon.min(MOST_COST), count.width as u32);
             tree.by_node.push(NodeRoutes {
                 horizon,
                 second_cost: horizon,
@@ -183,7 +183,7 @@ impl Enumeration {
                 end: start,
                 width,
             });
-            start += tally.routes as u32 * width;
+            start += count.routes as u32 * width;
         }
         tree.rows = vec![0; start as usize];
         tree.links = Vec::with_capacity(self.pools.len());
