@@ -59,13 +59,20 @@ impl ResidualCapacity {
     }
 
     /// How many of these functions fit, one after another.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run_length<'f>(
         mut self,
         functions: impl IntoIterator<Item = &'f Function>,
         view: &View<'_>,
     ) -> usize {
-        functions.into_iter().map_while(|function| self.take(function, view)).count()
+        let mut count = 0;
+        for function in functions {
+            if self.take(function, view).is_none() {
+                break;
+            }
+            count += 1;
+        }
+        count
     }
 }
 
@@ -79,18 +86,18 @@ pub(crate) fn first_fit(
     view: &View<'_>,
     mut place: impl FnMut(usize, Amounts),
 ) -> usize {
-    let mut pools = pools.into_iter().enumerate();
-    let Some(mut present) = pools.next() else { return 0 };
-    let placed = functions.into_iter().map_while(|function| {
-        loop {
-            match present.1.take(function.borrow(), view) {
-                Some(needs) => {
-                    place(present.0, needs);
-                    break Some(());
-                }
-                None => present = pools.next()?,
-            }
+    let (mut functions, mut placed) = (functions.into_iter().peekable(), 0);
+    for (position, mut pool) in pools.into_iter().enumerate() {
+        while let Some(needs) =
+            functions.peek().and_then(|function| pool.take(function.borrow(), view))
+        {
+            place(position, needs);
+            functions.next();
+            placed += 1;
         }
-    });
-    placed.count()
+        if functions.peek().is_none() {
+            break;
+        }
+    }
+    placed
 }
