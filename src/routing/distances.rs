@@ -100,7 +100,7 @@ impl Distances {
 
     #[cold]
     fn fill_row(&mut self, network: &Network, root: NodeId) {
-        self.rows[root.index()] = self.search.whole_row(network, root, &self.rows);
+        self.rows[root.index()] = self.search.whole_row(network, root);
     }
 
     fn fill_ball(&mut self, network: &Network, root: NodeId, radius: u64) {

@@ -133,29 +133,10 @@ impl DeltaStepping {
         }
     }
 
-    /// The distance of every node. `rows` has the same for each root, or nothing.
-    ///
-    /// The distances by way of the neighbours that have a row need no search, so it expands only
-    /// the nodes that are nearer by another way.
-    pub(super) fn whole_row(
-        &mut self,
-        network: &Network,
-        root: NodeId,
-        rows: &[Box<[u64]>],
-    ) -> Box<[u64]> {
-        self.clear();
-        let mut row = vec![UNREACHED; self.row.len()];
-        for (neighbour, cost) in network.neighbours(root, self.direction) {
-            for (least, &onward) in row.iter_mut().zip(&rows[neighbour.index()]) {
-                let offer = if onward == UNREACHED { onward } else { sum(onward, cost) };
-                *least = offer.min(*least);
-            }
-        }
-        let empty = std::mem::replace(&mut self.row, row);
+    /// The distance of every node.
+    pub(super) fn whole_row(&mut self, network: &Network, root: NodeId) -> Box<[u64]> {
         self.settle(network, root, |_| UNREACHED);
-        self.offered = 0;
-        self.clear();
-        std::mem::replace(&mut self.row, empty).into()
+        self.row.as_slice().into()
     }
 
     fn clear(&mut self) {
@@ -262,15 +243,17 @@ mod tests {
     }
 
     #[test]
-    fn whole_rows_are_exact_whichever_others_are_known() {
+    fn whole_rows_are_exact() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for bits in [0, 2, 8, 20, 58].repeat(4) {
             let network = network(bits, &mut rng);
             let mut search = DeltaStepping::new(&network, Direction::Forward);
-            let mut rows = vec![Box::default(); NODES as usize];
             for root in network.nodes() {
-                rows[root.index()] = search.whole_row(&network, root, &rows);
-                assert_eq!(*rows[root.index()], bellman_ford(&network, root), "{bits}");
+                assert_eq!(
+                    *search.whole_row(&network, root),
+                    bellman_ford(&network, root),
+                    "{bits}"
+                );
             }
         }
     }
