@@ -94,9 +94,10 @@ class Listing:
             block = block["inner"]["impl"]
             if block["trait"] is None:
                 members = members + self.items(block["items"])
-            elif not (block["blanket_impl"] or block["is_negative"]):
-                if (name := text(block["trait"])) not in UNSTABLE:
-                    yield f"impl {name} for {text(block['for'])}"
+            elif not (
+                block["blanket_impl"] or block["is_negative"] or text(block["trait"]) in UNSTABLE
+            ):
+                yield f"impl {text(block['trait'])} for {text(block['for'])}"
         for member in members:
             yield from self.describe(f"{path}::{member['name']}", member)
 

@@ -51,7 +51,9 @@ def the_crate_holds_every_embedded_file() -> None:
         written = [
             str(Path(path).relative_to(folder)) for path in slp_sim("init", folder)["written"]
         ]
-    missing = {*written, "src/output/report/style.css", "src/scenario/spec/schema.json"} - set(packaged)
+    missing = {*written, "src/output/report/style.css", "src/scenario/spec/schema.json"} - set(
+        packaged
+    )
     assert not missing, json.dumps(sorted(missing))
 
 
