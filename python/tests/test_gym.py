@@ -17,7 +17,7 @@ both = pytest.mark.parametrize("scenario", [GRID, CHAINS], ids=["split", "whole"
 
 def counts(summary):
     """An environment has already waited for its next request, so its means over time run longer."""
-    means = ["utilisation", "bandwidth_utilisation", "offered_load"]
+    means = ["utilisation", "bandwidth_utilisation", "offered_load", "revenue_per_time"]
     held = round(summary["offered_load"] * summary["simulated_time"], 4)
     return {**without(summary, "policy", "simulated_time", *means), "held": held}
 

@@ -51,6 +51,8 @@ def test_asking_a_built_in_policy_gives_its_decisions(scenario, name):
     theirs = slp_sim.run(scenario, set=SHORT, policy=name, decisions="theirs.csv")
     ours = slp_sim.run(scenario, set=SHORT, policy=lambda r, v: v.ask(name), decisions="ours.csv")
     assert Path("ours.csv").read_text() == Path("theirs.csv").read_text()
+    label = f"`{ours['policy']}`"
+    ours["warnings"] = [text.replace(label, f"`{name}`") for text in ours["warnings"]]
     assert without(ours, "policy") == without(theirs, "policy")
 
 
