@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Time and peak memory at scale, for docs/background/performance.md. It takes about five minutes.
+# Time and peak memory at scale, for docs/background/performance.md. It takes about two minutes.
 # Needs GNU time. SLP_SIM names the program, if it is not the release build.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
