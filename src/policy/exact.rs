@@ -3,7 +3,7 @@
 use super::{Algorithm, Kind, Settings};
 use crate::error::Result;
 use crate::model::{Decision, Request, View};
-use crate::routing::{Bound, DEPTH_FIRST_BUDGET, LEAST_BUDGET_FOR_CACHING, Solver};
+use crate::routing::{Bound, DEPTH_FIRST_BUDGET, Solver};
 
 pub(super) static KIND: Kind = Kind {
     name: "exact",
@@ -13,7 +13,7 @@ pub(super) static KIND: Kind = Kind {
     build: |settings, network| {
         let (bound, budget) = (Bound::of(settings), settings.budget);
         let mut solver = Solver::new(network, bound);
-        if bound == Bound::Auto && budget >= LEAST_BUDGET_FOR_CACHING {
+        if bound.allows_cache(budget) {
             solver = solver.with_cache(network);
         }
         Box::new(Exact { solver, budget })

@@ -4,7 +4,7 @@ use crate::interrupt::Interrupt;
 use crate::model::{Decision, EdgeId, View};
 
 /// A smaller budget is meant to cut searches short, so no cached route may stand in for them.
-pub(crate) const LEAST_BUDGET_FOR_CACHING: u64 = 1_000_000;
+pub(super) const LEAST_BUDGET_FOR_CACHING: u64 = 1_000_000;
 /// The default for a depth-first search, whose steps are cheap and keep nothing.
 pub(crate) const DEPTH_FIRST_BUDGET: u64 = 50_000_000;
 const STEPS_BETWEEN_POLLS: u64 = 4096;

@@ -31,7 +31,7 @@ use self::states::States;
 use super::frontier::Weights;
 use super::label_tree::{Label, LabelTree};
 use super::source_cache::SourceCache;
-use super::{Bound, Budget, LEAST_BUDGET_FOR_CACHING};
+use super::{Bound, Budget};
 use crate::model::{Decision, Edge, Network, NodeId, Request, View};
 
 pub(crate) struct Fptas {
@@ -46,14 +46,13 @@ pub(crate) struct Fptas {
 
 impl Fptas {
     pub(crate) fn new(network: &Network, tau: Tau, bound: Bound, budget: u64) -> Self {
-        let is_cached = budget >= LEAST_BUDGET_FOR_CACHING && bound == Bound::Auto;
         Self {
             tau,
             budget,
             lower_bound: LowerBound::new(network, bound),
             labels: LabelTree::default(),
             states: States::default(),
-            cache: SourceCache::new(network, is_cached),
+            cache: SourceCache::new(network, bound.allows_cache(budget)),
             lookup_buffers: CacheLookup::new(network),
         }
     }

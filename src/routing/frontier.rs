@@ -7,6 +7,7 @@
 //! Distances from the source prune it. They have a cache of their own, like those to the target.
 
 use super::bucket_queue::BucketQueue;
+use super::budget::LEAST_BUDGET_FOR_CACHING;
 use super::{Budget, Distances};
 use crate::model::{Direction, Edge, Network, NodeId, Request, View};
 
@@ -27,6 +28,11 @@ impl Bound {
             Self::Distance => u64::MAX,
             Self::Frontier => 0,
         }
+    }
+
+    /// Whether cached routes may stand in for a search with this budget.
+    pub(crate) fn allows_cache(self, budget: u64) -> bool {
+        self == Self::Auto && budget >= LEAST_BUDGET_FOR_CACHING
     }
 }
 

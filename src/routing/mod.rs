@@ -54,7 +54,7 @@ pub use candidates::{CandidateSearch, Candidates};
 pub use waypoints::Waypoints;
 
 pub(crate) use aggregate::full_mesh;
-pub(crate) use budget::{Budget, DEPTH_FIRST_BUDGET, LEAST_BUDGET_FOR_CACHING};
+pub(crate) use budget::{Budget, DEPTH_FIRST_BUDGET};
 pub(crate) use depth_first::{Found, Next};
 pub(crate) use distances::Distances;
 pub(crate) use first_fit::{ResidualCapacity, first_fit};
