@@ -103,6 +103,12 @@ impl Admission {
         amount / unit * epsilon + amount % unit * epsilon / unit
     }
 
+    /// Whether `amount` is below `demand` by more than ε allows.
+    #[inline]
+    fn falls_short(&self, amount: Resource, demand: Resource) -> bool {
+        amount.0 + u128::from(self.slack(demand.0)) < demand.0
+    }
+
     /// The most that an admitted route may cost.
     #[inline]
     pub(super) fn radius(&self, request: &Request) -> u64 {
@@ -156,7 +162,7 @@ impl Admission {
         if cost.0 > view.radius.into() {
             return Err(format!("the route costs {cost}, but max_cost is {}", request.max_cost));
         }
-        if offered < demand && offered.0 + u128::from(self.slack(demand.0)) < demand.0 {
+        if offered < demand && self.falls_short(offered, demand) {
             self.misfit
                 .get_or_insert(format!("the route offers {offered}, but min_resource is {demand}"));
         }
@@ -281,7 +287,7 @@ impl Admission {
         let due = demand.min(self.offered);
         if total != due {
             let flaw = format!("it takes {total} in all, but must take {due}");
-            if total > demand || total.0 + u128::from(self.slack(demand.0)) < demand.0 {
+            if total > demand || self.falls_short(total, demand) {
                 return Err(flaw);
             }
             self.misfit.get_or_insert(flaw);
