@@ -15,7 +15,6 @@ use crate::policy::settings::Program;
 use crate::scenario::lint::{self, Load};
 use crate::scenario::study::{Axis, Study};
 use crate::scenario::{Document, LastSorted, Networks, Scenario, Traffic};
-use crate::sim::Length;
 use crate::workload::warmup::Warmup;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -184,13 +183,9 @@ impl Plan {
             let policy_revision =
                 (scenario.settings.kind.revision)(&scenario.settings, &scenario.network);
             let network = scenario.network.blueprint().legacy_names.differs();
-            let duration = match scenario.length {
-                Length::Duration(span) if !scenario.document.has("run.duration") => Some(span),
-                _ => None,
-            };
             self.corrections.push(Corrections {
                 warmup: scenario.warmup,
-                duration,
+                duration: scenario.default_duration(),
                 policy_revision,
                 network,
             });

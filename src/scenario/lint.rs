@@ -5,7 +5,6 @@ use crate::error::Result;
 use crate::model::{Direction, Network, Ratio, Request, Resource, Time, ratio};
 use crate::policy::fptas;
 use crate::routing::Distances;
-use crate::sim::Length;
 use crate::workload::arrivals::Arrivals;
 use crate::workload::endpoints::Endpoints;
 use crate::workload::{CostBound, Demand, Workload};
@@ -268,10 +267,9 @@ fn about_workload(scenario: &Scenario, workload: &Workload, warnings: &mut Vec<S
             scenario.warmup.total()
         ));
     }
-    if let Length::Duration(span) = scenario.length
+    if let Some(span) = scenario.default_duration()
         && let requests = workload.arrivals.expected_within(span.to_f64())
         && requests > LONG_RUN as f64
-        && !scenario.document.has("run.duration")
     {
         warnings.push(format!(
             "one period of the schedule is about {requests:.0} requests; set `run.duration` if that is not meant"

@@ -243,4 +243,12 @@ impl Scenario {
             _ => Windowing::AUTOMATIC,
         }
     }
+
+    /// The run's duration, if it is a schedule's period because `run.duration` is not set.
+    pub(crate) fn default_duration(&self) -> Option<Time> {
+        match self.length {
+            Length::Duration(span) if !self.document.has("run.duration") => Some(span),
+            _ => None,
+        }
+    }
 }
