@@ -64,7 +64,7 @@ impl Setup {
                 run.requests(),
                 run.warmup
             ));
-        } else if key == "duration" && !is_short && run.requests() == 0 {
+        } else if matches!(self.length, Length::Duration(_)) && !is_short && run.requests() == 0 {
             warnings.push("no request arrived within `run.duration`; raise it".into());
         }
         if run.totals.rejected_as(Reason::Budget) > 0 {
