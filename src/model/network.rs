@@ -394,7 +394,7 @@ impl Network {
         &self,
         node: NodeId,
         direction: Direction,
-    ) -> impl DoubleEndedIterator<Item = (NodeId, u64)> {
+    ) -> impl Iterator<Item = (NodeId, u64)> {
         let side = if direction == Direction::Forward { &self.leaving } else { &self.entering };
         side.neighbours[side.range(node)].iter().map(|&Neighbour(node, cost)| (node, cost))
     }
